@@ -1,10 +1,8 @@
-//! Renders the default designs and, with the `sim` feature, links their Verilator models.
+//! Renders the default designs. `host/device/build.rs` links their Verilator models.
 
 use std::error::Error;
 use std::path::Path;
 use std::{env, fs};
-
-use qreadout_hdl::Design;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -13,46 +11,25 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     detect_measured_data();
 
-    if let Err(error) = build_defaults() {
+    if let Err(error) = render_defaults() {
         for line in error.to_string().lines() {
             println!("cargo::error={line}");
         }
     }
 }
 
-/// Each instrument's name, and its design with the default parameters.
-fn default_designs() -> Result<Vec<(&'static str, Design)>> {
-    let mut designs = Vec::new();
-    for instrument in qreadout_rtl::INSTRUMENTS {
-        let hardware = instrument.defaults().build()?;
-        designs.push((instrument.name(), hardware.design));
-    }
-    Ok(designs)
-}
-
-fn build_defaults() -> Result<()> {
+/// Writes `rtl/INSTRUMENT/MODULE.v`, leaving no file of an earlier build.
+fn render_defaults() -> Result<()> {
     let out = env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?;
-    let designs = default_designs()?;
-    render(&designs, &Path::new(&out).join("rtl"))?;
-
-    #[cfg(feature = "sim")]
-    qreadout_cosim::link(&Vec::from_iter(
-        designs.into_iter().map(|(_, design)| design),
-    ))?;
-
-    Ok(())
-}
-
-/// Writes `INSTRUMENT/MODULE.v` under `root`, leaving no file of an earlier build.
-fn render(designs: &[(&str, Design)], root: &Path) -> Result<()> {
+    let root = Path::new(&out).join("rtl");
     if root.exists() {
-        fs::remove_dir_all(root)?;
+        fs::remove_dir_all(&root)?;
     }
 
-    for (name, design) in designs {
-        let folder = root.join(name);
+    for instrument in qreadout_rtl::INSTRUMENTS {
+        let folder = root.join(instrument.name());
         fs::create_dir_all(&folder)?;
-        for file in &design.files {
+        for file in instrument.defaults().build()?.design.files {
             fs::write(folder.join(&file.name), &file.text)?;
         }
     }

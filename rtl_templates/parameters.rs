@@ -166,6 +166,22 @@ impl Parameters {
     }
 }
 
+/// A map from each name to a number, or to a string for a parameter that takes words.
+impl serde::Serialize for Parameters {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeMap;
+
+        let mut map = serializer.serialize_map(None)?;
+        for (parameter, value) in self.iter() {
+            match parameter.word(value) {
+                Some(word) => map.serialize_entry(parameter.name, word)?,
+                None => map.serialize_entry(parameter.name, &value)?,
+            }
+        }
+        map.end()
+    }
+}
+
 impl fmt::Display for Parameters {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pairs = self

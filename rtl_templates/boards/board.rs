@@ -147,7 +147,7 @@ impl Board {
                 )));
             }
             (None, Some(_)) => {
-                let message = format!("{name} takes no file of facts; leave out --facts");
+                let message = format!("{name} takes no file of facts; leave out 'facts'");
                 return Err(Error::Facts(message));
             }
             _ => (),

@@ -1,6 +1,8 @@
 //! Runs the `qreadout` program in a folder of its own.
 #![allow(dead_code, reason = "each test program uses a part of this")]
 
+mod running;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 

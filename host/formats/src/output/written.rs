@@ -1,0 +1,63 @@
+//! Which files of a subfolder an earlier run wrote, and so may be removed.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Output;
+use crate::{Error, stored};
+
+const FORMAT: u32 = 1;
+
+/// The checksum of each file, by its name in the output folder.
+#[derive(Default, Serialize, Deserialize)]
+struct List {
+    written: BTreeMap<PathBuf, String>,
+}
+
+/// Lists what `out` holds under `folder`, and returns the unedited files of the earlier list.
+pub(super) fn renew_list(out: &Output, folder: &str) -> Result<Vec<PathBuf>, Error> {
+    let list_name = format!(
+        ".qreadout-{}.toml",
+        folder.trim_end_matches('/').replace('/', "-")
+    );
+    let mut list = List::default();
+    for name in out.staging.names()? {
+        if name.starts_with(folder) {
+            let sum = checksum(&out.staged_path(&name)?);
+            list.written.extend(sum.map(|sum| (name, sum)));
+        }
+    }
+    stored::write(out, &list_name, FORMAT, &list)?;
+
+    // Without a readable list, no file is known to be ours.
+    let earlier: List = stored::read(out.folder().join(list_name), FORMAT).unwrap_or_default();
+    let unedited = earlier.written.into_iter().filter(|(name, sum)| {
+        name.starts_with(folder)
+            && out.inside(name).is_ok()
+            && checksum(&out.folder().join(name)).as_ref() == Some(sum)
+    });
+    Ok(unedited.map(|(name, _)| name).collect())
+}
+
+/// 64-bit FNV-1a, which unlike the standard hasher is the same in every version of Rust.
+pub(super) fn checksum(path: &Path) -> Option<String> {
+    let step = |sum: u64, byte: &u8| (sum ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    let file = File::open(path.is_file().then_some(path)?).ok()?;
+    let (mut file, mut sum) = (
+        BufReader::with_capacity(1 << 16, file),
+        0xcbf2_9ce4_8422_2325,
+    );
+    loop {
+        let bytes = file.fill_buf().ok()?;
+        if bytes.is_empty() {
+            return Some(format!("{sum:016x}"));
+        }
+        let length = bytes.len();
+        sum = bytes.iter().fold(sum, step);
+        file.consume(length);
+    }
+}

@@ -1,0 +1,186 @@
+//! The live page, and the requests that it makes.
+
+mod request;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Seek};
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde_json::json;
+use zip::write::{SimpleFileOptions, ZipWriter};
+
+use super::desk::{Results, State};
+use super::{Client, Server};
+use qreadout_device::Cancel;
+use request::{Refusal, Reply, Request};
+
+/// The name under which any page has control. All open pages show the same.
+const HOLDER: &str = "the live page";
+/// A request for a newer state is answered after this long in any case.
+const LONGEST_POLL: Duration = Duration::from_secs(1);
+
+const HTML: &str = "text/html; charset=utf-8";
+const FILES: [(&str, &str, &str); 4] = [
+    ("/", HTML, include_str!("live.html")),
+    (
+        "/live.js",
+        "text/javascript; charset=utf-8",
+        include_str!("live.js"),
+    ),
+    ("/live.css", "text/css", include_str!("live.css")),
+    (
+        "/report.css",
+        "text/css",
+        include_str!("../../report/page.css"),
+    ),
+];
+
+pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
+    let reply = Request::read(client)?.and_then(|request| answer(&request, server));
+    Ok(reply.unwrap_or_else(Reply::from).send(client)?)
+}
+
+fn answer(request: &Request, server: &Server) -> Result<Reply, Refusal> {
+    check_site(request, server)?;
+    let route = (request.method.as_str(), request.path.as_str());
+    if let Some(&(_, kind, text)) = FILES.iter().find(|file| route == ("GET", file.0)) {
+        return Ok(Reply::text(kind, text));
+    }
+    let token = request
+        .header("authorization")
+        .and_then(|text| text.strip_prefix("Bearer "));
+    if !server.guard.accepts(token.unwrap_or_default().as_bytes()) {
+        return Err(Refusal(401, "the token is wrong or missing".into()));
+    }
+
+    match route {
+        ("GET", "/state") => {
+            let seen = request
+                .query
+                .strip_prefix("after=")
+                .and_then(|n| n.parse().ok());
+            server.desk.watch();
+            server
+                .desk
+                .wait(LONGEST_POLL, |state| Some(state.version) != seen);
+        }
+        ("GET", "/report") => {
+            let report = std::fs::read_to_string(latest(server)?.folder().join("report.html"))?;
+            return Ok(Reply::text(HTML, report));
+        }
+        ("GET", "/data.zip") => return Ok(archive(&*latest(server)?)?),
+        ("POST", "/settings") => change(request, server)?,
+        ("POST", "/start") => start(server, false)?,
+        ("POST", "/watch") => start(server, true)?,
+        ("POST", "/stop") if server.desk.state().is_repeating() => server.desk.stop(),
+        ("POST", "/stop") => (),
+        _ => return Err(Refusal(404, "there is no such page".into())),
+    }
+    Ok(describe(server, &server.desk.state()))
+}
+
+/// Refuses what a browser sends on behalf of another web site.
+fn check_site(request: &Request, server: &Server) -> Result<(), Refusal> {
+    let refuse = |why: &str| Err(Refusal(403, why.into()));
+    let host = request.header("host").unwrap_or_default();
+    let name = host
+        .rsplit_once(':')
+        .filter(|(_, port)| !port.ends_with(']'));
+    let name = name.map_or(host, |(name, _)| name).trim_matches(['[', ']']);
+    // Another site's name can be made to point at this machine. It would not know a token.
+    let is_own = name.eq_ignore_ascii_case("localhost") || name.parse::<IpAddr>().is_ok();
+    if !is_own && !server.guard.has_token() {
+        return refuse("without a token, open the page as localhost or by its address");
+    }
+    let site = request
+        .header("origin")
+        .map(|origin| origin.split_once("://").map(|parts| parts.1));
+    if site.is_some_and(|site| site != Some(host)) {
+        return refuse("the request came from another web site");
+    }
+    // A form cannot send this type, and a script elsewhere must ask first, which is never granted.
+    if request.method != "GET" && request.header("content-type") != Some("application/json") {
+        return refuse("a request that changes something must be application/json");
+    }
+    Ok(())
+}
+
+fn change(request: &Request, server: &Server) -> Result<(), Refusal> {
+    let changes: BTreeMap<String, String> = serde_json::from_slice(&request.body)
+        .map_err(|_| Refusal(400, "send an object of names and texts".into()))?;
+    let changes: Vec<_> = changes
+        .iter()
+        .map(|(name, value)| (&**name, &**value))
+        .collect();
+    let is_ours = server.desk.state().is_repeating();
+    let _lease = (!is_ours)
+        .then(|| server.control.take(HOLDER, None))
+        .transpose()
+        .map_err(busy)?;
+    server
+        .desk
+        .set(&changes)
+        .map_err(|message| Refusal(400, message))
+}
+
+/// A page that only `watches` starts nothing on a board, and gives way to any other client.
+fn start(server: &Server, watches: bool) -> Result<(), Refusal> {
+    if watches && (server.simulation.is_none() || server.control.holder().is_some()) {
+        return Ok(());
+    }
+    if server.desk.state().is_repeating() {
+        server.desk.stop();
+    }
+    let whole = Cancel::default();
+    let lease = server.control.take(HOLDER, watches.then(|| whole.clone()));
+    server.desk.start(lease.map_err(busy)?, true, whole);
+    Ok(())
+}
+
+fn busy(error: impl ToString) -> Refusal {
+    Refusal(409, error.to_string())
+}
+
+fn latest(server: &Server) -> Result<Arc<Results>, Refusal> {
+    let latest = server.desk.state().latest;
+    Ok(latest
+        .ok_or_else(|| Refusal(404, "there are no results yet".into()))?
+        .0)
+}
+
+fn describe(server: &Server, state: &State) -> Reply {
+    let latest = state.latest.as_ref();
+    let described = json!({
+        "version": state.version,
+        "instrument": server.design.instrument(),
+        "settings": server.desk.settings,
+        "values": state.values,
+        "repeating": state.is_repeating(),
+        "other_client": server.control.holder().filter(|name| name != HOLDER),
+        "run": latest.map(|latest| latest.1),
+        "is_current": latest.is_some_and(|latest| latest.2 == state.edits),
+        "error": state.error,
+        "loss": state.loss,
+    });
+    Reply::text("application/json", described.to_string())
+}
+
+fn archive(results: &Results) -> io::Result<Reply> {
+    let mut archive = ZipWriter::new(tempfile::tempfile()?);
+    for path in results.files() {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        archive.start_file(name, SimpleFileOptions::default().large_file(true))?;
+        io::copy(&mut File::open(&path)?, &mut archive)?;
+    }
+    let mut file = archive.finish()?;
+    file.rewind()?;
+    Ok(Reply::stream(
+        "application/zip",
+        file.metadata()?.len(),
+        file,
+    ))
+}

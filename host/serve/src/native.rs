@@ -1,0 +1,150 @@
+//! The server's end of the protocol that `--device tcp://` speaks.
+
+use std::io::{self, BufReader, ErrorKind};
+use std::net::TcpStream;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::{Client, Lease, Server};
+use qreadout_device::wire::{self, Body};
+use qreadout_device::{Device, Error};
+
+const HELLO_PATIENCE: Duration = Duration::from_secs(5);
+const HEARTBEAT: Duration = Duration::from_secs(1);
+
+/// The way back to the client, and whether it waits for a reply.
+struct Replies<'a> {
+    stream: &'a TcpStream,
+    is_owed: bool,
+}
+
+pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
+    let mut lease = greet(client, server)?;
+    let replies = Mutex::new(Replies {
+        stream: &client.stream,
+        is_owed: false,
+    });
+    let lock = || -> MutexGuard<Replies> { replies.lock().unwrap_or_else(PoisonError::into_inner) };
+
+    std::thread::scope(|scope| {
+        // A simulation can take minutes over one request.
+        let (_alive, ended) = channel::<()>();
+        scope.spawn(move || {
+            while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
+                let replies = lock();
+                if replies.is_owed {
+                    wire::send(replies.stream, wire::WORKING, &[]).ok();
+                }
+            }
+        });
+
+        let mut requests = BufReader::new(&client.stream);
+        loop {
+            let (kind, body) = match wire::take(&mut requests, wire::LONGEST_REQUEST) {
+                Err(error) if error.kind() == ErrorKind::InvalidData => return deny(client, error),
+                request => request?,
+            };
+            lock().is_owed = true;
+            let (kind, body) = match answer(&mut lease, kind, Body(&body)) {
+                Ok(body) => (wire::DONE, body),
+                Err(Error::Refused { address }) => (wire::REFUSED, address.to_le_bytes().into()),
+                Err(error) => (wire::FAILED, error.to_string().into()),
+            };
+            let mut replies = lock();
+            replies.is_owed = false;
+            wire::send(replies.stream, kind, &body)?;
+        }
+    })
+}
+
+fn greet(client: &Client, server: &Server) -> Result<Lease> {
+    let foreign = "this is a qreadout server, and the first message was not its greeting";
+    let hello = match wire::take(client.within(HELLO_PATIENCE), wire::LONGEST_HELLO) {
+        Ok((wire::HELLO, body)) if body.starts_with(&wire::MAGIC) => body,
+        Err(error) if error.kind() != ErrorKind::InvalidData => bail!(error),
+        _ => return deny(client, foreign),
+    };
+    let mut body = Body(&hello[wire::MAGIC.len()..]);
+    if body.word() != Some(wire::VERSION) {
+        let version = wire::VERSION;
+        let found =
+            format!("the server speaks version {version} of the protocol; use the same qreadout");
+        return deny(client, found);
+    }
+    if !server.guard.accepts(body.0) {
+        return deny(
+            client,
+            "the token is wrong or missing; set QREADOUT_TOKEN to the server's",
+        );
+    }
+
+    let lease = match server.control.take(&client.name("network"), None) {
+        Err(Error::Busy(holder)) => {
+            wire::send(&client.stream, wire::BUSY, holder.as_bytes())?;
+            bail!(io::Error::from(ErrorKind::ResourceBusy));
+        }
+        lease => lease?,
+    };
+    let mut reply = wire::VERSION.to_le_bytes().to_vec();
+    wire::put_clocks(&mut reply, lease.clocks());
+    wire::send(&client.stream, wire::DONE, &reply)?;
+    Ok(lease)
+}
+
+/// Tells the client why the connection ends.
+fn deny<T>(client: &Client, cause: impl ToString) -> Result<T> {
+    let cause = cause.to_string();
+    wire::send(&client.stream, wire::DENIED, cause.as_bytes())?;
+    bail!(cause)
+}
+
+fn answer(device: &mut Lease, kind: u8, mut request: Body) -> Result<Vec<u8>, Error> {
+    let malformed = || Error::Remote("the request is unknown or malformed".into());
+    let mut reply = Vec::new();
+    match kind {
+        wire::ACCESS => {
+            for (address, is_write, mut words) in blocks(request).ok_or_else(malformed)? {
+                if is_write {
+                    device.write(address, &words)?;
+                } else {
+                    device.read(address, &mut words)?;
+                    wire::put_words(&mut reply, &words);
+                }
+            }
+        }
+        wire::RECEIVE => {
+            let wait = Duration::from_nanos(request.word().ok_or_else(malformed)?.into());
+            for record in device.receive(wait.min(wire::LONGEST_WAIT))? {
+                reply.extend(record.words().iter().flat_map(|word| word.to_le_bytes()));
+            }
+        }
+        wire::LABORATORY => {
+            let request = serde_json::from_slice(request.0).map_err(|_| malformed())?;
+            let answer = device.laboratory(&request)?;
+            wire::put_clocks(&mut reply, device.clocks());
+            reply.extend(answer.to_string().bytes());
+        }
+        _ => return Err(malformed()),
+    }
+    Ok(reply)
+}
+
+/// Each block's address, whether it is written, and its words. None is made unless all are whole.
+fn blocks(mut request: Body) -> Option<Vec<(u32, bool, Vec<u32>)>> {
+    let (mut blocks, mut room) = (Vec::new(), wire::MOST_WORDS);
+    while !request.0.is_empty() {
+        let (address, count) = (request.word()?, request.word()?);
+        let (is_write, count) = (count & wire::WRITES != 0, (count & !wire::WRITES) as usize);
+        room = room.checked_sub(count.max(1))?;
+        let words = if is_write {
+            request.words(count)?
+        } else {
+            vec![0; count]
+        };
+        blocks.push((address, is_write, words));
+    }
+    Some(blocks)
+}

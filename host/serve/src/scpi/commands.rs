@@ -1,0 +1,213 @@
+//! The SCPI commands that every instrument has.
+
+use std::path::PathBuf;
+
+use num_complex::Complex64;
+use serde_json::Value;
+
+use super::errors::Errors;
+use super::syntax::{Unit, is_form_of, short_form};
+use super::{Code, Command, Fault, Reply, Session};
+use qreadout_formats::npy;
+use qreadout_formats::number;
+
+/// An array is held whole while it is sent.
+const MOST_VALUES: usize = 1 << 24;
+
+#[rustfmt::skip]
+pub(super) const COMMON: &[Command] = &[
+    Command("*IDN", None, Some(identity)),
+    Command("*RST", Some(reset), None),
+    Command("*CLS", Some(clear), None),
+    Command("*OPC", Some(signal_end), Some(|session, _| wait(session, "").and(Reply::text(1)))),
+    Command("*WAI", Some(wait), None),
+    Command("*TRG", Some(|session, _| session.initiate()), None),
+    Command("*ESR", None, Some(|session, _| Reply::text(std::mem::take(&mut session.errors.events)))),
+    Command("*STB", None, Some(|session, _| Reply::text(4 * session.errors.count().min(1)))),
+    Command("SYSTem:ERRor:[NEXT]", None, Some(|session, _| Reply::text(session.errors.pop()))),
+    Command("SYSTem:ERRor:COUNt", None, Some(|session, _| Reply::text(session.errors.count()))),
+    Command("SYSTem:PRESet", Some(reset), None),
+    Command("INITiate#:[IMMediate]", Some(|session, _| session.initiate()), None),
+    Command("ABORt", Some(abort), None),
+    Command("CONFigure:CATalog", None, Some(setting_names)),
+    Command("FETCh:CATalog", None, Some(array_names)),
+    Command("FETCh:SUMMary", None, Some(summary)),
+    Command("FETCh:SHAPe", None, Some(shape)),
+    Command("FETCh:ARRay", None, Some(|session, name| array(session, name).map(Reply::Numbers))),
+    Command("FORMat:[DATA]", Some(set_format), Some(|session, _| Reply::text(session.mode("format", "ASC")))),
+    Command("FORMat:BORDer", Some(set_byte_order), Some(|session, _| Reply::text(session.mode("byte order", "NORM")))),
+];
+
+/// `CONFigure:NAME`, for each of the instrument's settings. `None` is another header.
+pub(super) fn configure(
+    session: &mut Session,
+    header: &str,
+    unit: &Unit,
+) -> Option<Result<Option<Reply>, Fault>> {
+    let (_, name) = header
+        .split_once(':')
+        .filter(|(root, _)| is_form_of("CONFigure", root))?;
+    let (server, name) = (session.server, name.to_lowercase().replace('_', "-"));
+    let setting = server
+        .desk
+        .settings
+        .iter()
+        .find(|setting| setting.name == name)?;
+    let (value, kind) = (session.value(&name), setting.value_name.as_deref());
+    if unit.is_query {
+        return Some(Ok(Some(Reply::Text(match kind {
+            None => u8::from(value.is_some()).to_string(),
+            Some(_) => value.map_or("DEF".into(), |value| value.replace(['µ', 'μ'], "u")),
+        }))));
+    }
+
+    // LabVIEW and MATLAB write a count as 1.000000E+3.
+    let count = number::parse(unit.argument).filter(|n| kind == Some("N") && n.fract() == 0.0);
+    let value = match unit.argument {
+        "" => return Some(Err(Fault(Code::MissingParameter, header.into()))),
+        word if is_form_of("DEFault", word) => String::new(),
+        text => count.map_or(text.into(), |count| count.to_string()),
+    };
+    Some(session.set(&[(&name, &value)]).map(|()| None))
+}
+
+/// Keeps the short form of whichever of `names` was sent, as the mode `mode`.
+pub(crate) fn choose(
+    session: &mut Session,
+    mode: &'static str,
+    names: &[&str],
+    word: &str,
+) -> Result<(), Fault> {
+    let name = names.iter().find(|name| is_form_of(name, word));
+    let name =
+        name.ok_or_else(|| Fault::illegal(format!("the {mode} is {}", names.join(" or "))))?;
+    session.modes.insert(mode, short_form(name));
+    Ok(())
+}
+
+/// An array of the results, in C order. A complex number is its real and its imaginary part.
+pub(crate) fn array(session: &mut Session, name: &str) -> Result<Vec<f64>, Fault> {
+    let mut reader = open(session, name)?;
+    if reader.rows() * reader.row_len() > MOST_VALUES {
+        return Err(Fault::no_data(format!(
+            "it has over {MOST_VALUES} values; take fewer shots"
+        )));
+    }
+    if !reader.is_complex() {
+        return reader.read_all().map_err(Fault::no_data);
+    }
+    let values: Vec<Complex64> = reader.read_all().map_err(Fault::no_data)?;
+    Ok(values
+        .iter()
+        .flat_map(|value| [value.re, value.im])
+        .collect())
+}
+
+fn identity(session: &mut Session, _: &str) -> Result<Reply, Fault> {
+    let server = session.server;
+    let kind = if server.simulation.is_some() {
+        "simulated"
+    } else {
+        "0"
+    };
+    let (instrument, version) = (server.design.instrument(), env!("CARGO_PKG_VERSION"));
+    Reply::text(format!("qreadout,{instrument},{kind},{version}"))
+}
+
+fn reset(session: &mut Session, _: &str) -> Result<(), Fault> {
+    abort(session, "")?;
+    session.modes.clear();
+    session.server.desk.reset();
+    Ok(())
+}
+
+fn clear(session: &mut Session, _: &str) -> Result<(), Fault> {
+    (session.errors, session.signals_end) = (Errors::default(), false);
+    Ok(())
+}
+
+fn signal_end(session: &mut Session, _: &str) -> Result<(), Fault> {
+    session.signals_end = true;
+    Ok(())
+}
+
+fn wait(session: &mut Session, _: &str) -> Result<(), Fault> {
+    session.finish();
+    Ok(())
+}
+
+fn abort(session: &mut Session, _: &str) -> Result<(), Fault> {
+    session.control()?;
+    session.server.desk.stop();
+    session.notice_end();
+    Ok(())
+}
+
+fn set_format(session: &mut Session, format: &str) -> Result<(), Fault> {
+    let format = format.replace([',', ' '], "");
+    let format = format.trim_end_matches("64").trim_end_matches('0');
+    choose(session, "format", &["ASCii", "REAL", "REAL32"], format)
+}
+
+fn set_byte_order(session: &mut Session, order: &str) -> Result<(), Fault> {
+    choose(session, "byte order", &["NORMal", "SWAPped"], order)
+}
+
+fn setting_names(session: &mut Session, _: &str) -> Result<Reply, Fault> {
+    let settings = session.server.desk.settings.iter();
+    Reply::text(Vec::from_iter(settings.map(|own| own.name.replace('-', "_"))).join(","))
+}
+
+/// Each array's name and file.
+fn arrays(session: &mut Session) -> Result<Vec<(String, PathBuf)>, Fault> {
+    let named = |path: PathBuf| {
+        Some((
+            path.file_name()?.to_str()?.strip_suffix(".npy")?.into(),
+            path,
+        ))
+    };
+    Ok(session
+        .results()?
+        .files()
+        .into_iter()
+        .filter_map(named)
+        .collect())
+}
+
+fn array_names(session: &mut Session, _: &str) -> Result<Reply, Fault> {
+    Reply::text(Vec::from_iter(arrays(session)?.into_iter().map(|array| array.0)).join(","))
+}
+
+fn open(session: &mut Session, name: &str) -> Result<npy::Reader, Fault> {
+    let found = arrays(session)?
+        .into_iter()
+        .find(|array| array.0.eq_ignore_ascii_case(name));
+    let unknown = || Fault::no_data(format!("there is no array `{name}`; FETC:CAT? lists them"));
+    npy::Reader::open(found.ok_or_else(unknown)?.1).map_err(Fault::no_data)
+}
+
+fn shape(session: &mut Session, name: &str) -> Result<Reply, Fault> {
+    let sizes = Vec::from_iter(open(session, name)?.shape().iter().map(usize::to_string));
+    Reply::text(sizes.join(","))
+}
+
+/// The whole summary or one key of it, as JSON in ASCII.
+fn summary(session: &mut Session, key: &str) -> Result<Reply, Fault> {
+    let results = session.results()?;
+    let value: Option<&Value> = match key {
+        "" => Some(&results.summary),
+        key => results.summary.get(key.to_lowercase()),
+    };
+    let value = value.ok_or_else(|| Fault::no_data(format!("the summary has no `{key}`")))?;
+    let escaped = |unit: u16| match u8::try_from(unit) {
+        Ok(byte @ ..0x80) => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    Reply::text(
+        value
+            .to_string()
+            .encode_utf16()
+            .map(escaped)
+            .collect::<String>(),
+    )
+}

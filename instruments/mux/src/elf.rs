@@ -1,0 +1,134 @@
+//! Programs that a compiler has built.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use elf::endian::AnyEndian;
+use elf::file::Class;
+use elf::{ElfBytes, abi};
+use qreadout_rtl::mux::Sizes;
+
+use super::Program;
+use qreadout_formats::Error;
+
+const MOST_BYTES: u64 = 64 << 20;
+const FLAGS: &str = "build it with -march=rv32i -mabi=ilp32";
+const LAYOUT: &str = "link code at 0, with the entry first, and all data and constants at 0x100000, as examples/mux/link.ld does";
+
+pub(super) fn is_elf(path: &Path) -> Result<bool, Error> {
+    Ok(first_bytes(path, 4)? == abi::ELFMAGIC)
+}
+
+fn first_bytes(path: &Path, count: u64) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(count).read_to_end(&mut bytes));
+    read.map_err(|cause| Error::reading(path, cause))?;
+    Ok(bytes)
+}
+
+impl Program {
+    /// These waveforms, with an RV32I executable in both processors. Their `processor` register
+    /// tells the program which of them runs it.
+    pub fn with_elf(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        let [code, data] = memories(path.as_ref())?.map(|bytes| {
+            let words = bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&word| u32::from_le_bytes(word));
+            words.collect::<Vec<u32>>()
+        });
+        Ok(Self {
+            code: [code.clone(), code],
+            data: [data.clone(), data],
+            store: self.store,
+            table: self.table,
+            sample_depth: self.sample_depth,
+            warnings: self.warnings,
+            ..Self::default()
+        })
+    }
+}
+
+/// The bytes of the program memory and of the data memory, in whole words.
+fn memories(path: &Path) -> Result<[Vec<u8>; 2], Error> {
+    let bytes = first_bytes(path, MOST_BYTES)?;
+    let refuse = |found: &str, remedy: &str| Err(Error::new(path, found, remedy));
+    let damaged = |cause| {
+        Error::new(
+            path,
+            format!("the ELF file is damaged: {cause}"),
+            "build it again",
+        )
+    };
+    let file = ElfBytes::<AnyEndian>::minimal_parse(&bytes).map_err(damaged)?;
+    let header = file.ehdr;
+    if header.e_machine != abi::EM_RISCV
+        || header.class != Class::ELF32
+        || header.endianness != AnyEndian::Little
+    {
+        return refuse(
+            "this is not a program for 32-bit, little-endian RISC-V",
+            FLAGS,
+        );
+    }
+    if header.e_flags & abi::EF_RISCV_RVC != 0 {
+        return refuse(
+            "the program may use compressed instructions, which RV32I lacks",
+            FLAGS,
+        );
+    }
+    if header.e_type != abi::ET_EXEC {
+        return refuse("this is not a linked, static executable", LAYOUT);
+    }
+    if header.e_entry != 0 {
+        return refuse(
+            &format!(
+                "the entry is at {:#x}, and the processors start at 0",
+                header.e_entry
+            ),
+            LAYOUT,
+        );
+    }
+
+    let mut memories = [Vec::new(), Vec::new()];
+    let segments = file.segments().into_iter().flatten();
+    for segment in segments.filter(|segment| segment.p_type == abi::PT_LOAD && segment.p_memsz > 0)
+    {
+        let is_data = segment.p_vaddr >= Sizes::DATA_ADDRESS.into();
+        let (name, base) = if is_data {
+            ("data", Sizes::DATA_ADDRESS)
+        } else {
+            ("code", 0)
+        };
+        let contents = file.segment_data(&segment).map_err(damaged)?;
+        let (start, room) = (
+            segment.p_vaddr - u64::from(base),
+            u64::from(Sizes::MEMORY_BYTES),
+        );
+        let end = start + segment.p_memsz.max(segment.p_filesz);
+        if start >= room || (!is_data && segment.p_flags & abi::PF_X == 0) {
+            return refuse(
+                &format!(
+                    "there is a segment at {:#x}, where the program cannot use it",
+                    segment.p_vaddr
+                ),
+                LAYOUT,
+            );
+        }
+        if end > room {
+            return refuse(
+                &format!("the {name} takes {end} bytes, and its memory holds {room}"),
+                "make it smaller",
+            );
+        }
+        let memory = &mut memories[usize::from(is_data)];
+        memory.resize(memory.len().max(end.next_multiple_of(4) as usize), 0);
+        memory[start as usize..][..contents.len()].copy_from_slice(contents);
+    }
+    if memories[0].is_empty() {
+        return refuse("the file holds no code", LAYOUT);
+    }
+    Ok(memories)
+}

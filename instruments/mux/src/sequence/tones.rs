@@ -1,0 +1,235 @@
+//! The readout tones of the qubits.
+
+use std::f64::consts::TAU;
+
+use qreadout_rtl::mux::Sizes;
+
+use super::store::codes;
+use super::{Sequence, clocks};
+use qreadout_formats::Error;
+use crate::calibration::remedy_for_qubits;
+use crate::origin::Origin;
+use crate::{Sampling, Time};
+use qreadout_formats::units::si;
+
+/// A qubit's readout tone.
+#[derive(Clone, Debug)]
+pub struct Qubit {
+    pub(super) frequency: f64,
+    pub(super) amplitude: f64,
+    pub(super) phase: f64,
+    pub(super) length: Option<Time>,
+    pub(super) drive: Option<f64>,
+    pub(super) origin: Origin,
+}
+
+impl Qubit {
+    /// A tone at an RF frequency in hertz, whose amplitude is a fraction of full scale.
+    #[track_caller]
+    pub fn new(frequency: f64, amplitude: f64) -> Self {
+        Self {
+            frequency,
+            amplitude,
+            phase: 0.0,
+            length: None,
+            drive: None,
+            origin: Origin::here(),
+        }
+    }
+
+    /// The tone's phase at its first sample.
+    pub fn phase(self, degrees: f64) -> Self {
+        Self {
+            phase: degrees,
+            ..self
+        }
+    }
+
+    /// A length of its own for the tone, and for its window on a simulated chip.
+    pub fn length(self, length: impl Into<Time>) -> Self {
+        Self {
+            length: Some(length.into()),
+            ..self
+        }
+    }
+
+    /// The RF frequency at which a simulated qubit is driven.
+    pub fn drive(self, frequency: f64) -> Self {
+        Self {
+            drive: Some(frequency),
+            ..self
+        }
+    }
+}
+
+/// A tone as it is played. Frequencies are fractions of the sample rate.
+pub(in crate) struct Tone {
+    pub rf_hz: f64,
+    pub baseband: f64,
+    pub drive: Option<f64>,
+    pub amplitude: f64,
+    pub samples: usize,
+    /// Where that length was given.
+    pub sized_by: Origin,
+    turns: f64,
+    origin: Origin,
+}
+
+pub(in crate) struct Tones {
+    pub each: Vec<Tone>,
+    /// The clocks from the tones to the windows.
+    pub delay: u32,
+    /// The clocks of a recorded waveform.
+    pub depth: u32,
+}
+
+impl Sequence {
+    /// Checks the analogue settings and the qubits.
+    pub(in crate) fn tones(&self, sampling: &Sampling) -> Result<Tones, Error> {
+        if let Some((key, found, remedy)) = self.analogue.mistake() {
+            return Err(self.origin.at("analogue").at(key).error(found, remedy));
+        }
+        if let Some(remedy) = remedy_for_qubits(self.qubits.len(), sampling.sizes) {
+            let found = format!(
+                "there are {} qubits, and the design reads {}",
+                self.qubits.len(),
+                sampling.sizes.qubits
+            );
+            return Err(self.qubits[sampling.sizes.qubits as usize]
+                .origin
+                .error(found, remedy));
+        }
+        let (readout, key) = (&self.readout, |key| self.origin.at("readout").at(key));
+        let stored = (1, Sizes::STORE_SAMPLES / sampling.sizes.lanes);
+        let usual = clocks(readout.length, stored, sampling, &key("length"))?;
+        let tone = |qubit: &Qubit| {
+            let key = |key| qubit.origin.at(key);
+            if !(qubit.amplitude > 0.0 && qubit.amplitude <= 1.0) {
+                let found = format!("the amplitude is {}", qubit.amplitude);
+                return Err(key("amplitude").error(
+                    found,
+                    "give a fraction of full scale above 0, and at most 1 so that it does not clip",
+                ));
+            }
+            let length = qubit.length.map_or(Ok(usual), |length| {
+                clocks(length, stored, sampling, &key("length"))
+            })?;
+            Ok(Tone {
+                rf_hz: qubit.frequency,
+                baseband: self.baseband(qubit.frequency, sampling, &key("frequency"))?,
+                drive: qubit
+                    .drive
+                    .map(|hz| self.baseband(hz, sampling, &key("drive")))
+                    .transpose()?,
+                amplitude: qubit.amplitude,
+                samples: length as usize * sampling.lanes(),
+                sized_by: match qubit.length {
+                    Some(_) => key("length"),
+                    None => self.origin.at("readout").at("length"),
+                },
+                turns: turns(qubit.phase, &key("phase"))?,
+                origin: qubit.origin.clone(),
+            })
+        };
+        let each: Vec<Tone> = self.qubits.iter().map(tone).collect::<Result<_, _>>()?;
+        let longest = each
+            .iter()
+            .map(|tone| (tone.samples / sampling.lanes()) as u32)
+            .max();
+        let depth = readout
+            .depth
+            .map(|depth| clocks(depth, (1, 0xffff), sampling, &key("depth")));
+        Ok(Tones {
+            each,
+            delay: clocks(readout.delay, (0, 0xffff), sampling, &key("delay"))?,
+            depth: depth.transpose()?.or(longest).unwrap_or(usual),
+        })
+    }
+}
+
+pub(super) fn turns(degrees: f64, origin: &Origin) -> Result<f64, Error> {
+    let finite = degrees.is_finite().then_some(degrees / 360.0);
+    finite.ok_or_else(|| {
+        origin.error(
+            format!("the phase is {degrees}"),
+            "give a number of degrees",
+        )
+    })
+}
+
+impl Tones {
+    /// The sum of the tones of the qubits in `mask`.
+    pub fn pulse(&self, mask: u32) -> Result<Vec<i16>, Error> {
+        let chosen = || {
+            self.each
+                .iter()
+                .zip(0..)
+                .filter(|(_, qubit)| mask >> qubit & 1 == 1)
+                .map(|(tone, _)| tone)
+        };
+        let Some(loudest) = chosen().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude)) else {
+            return Ok(Vec::new());
+        };
+        let mut sum = vec![0.0; chosen().map(|tone| tone.samples).max().unwrap_or(0)];
+        for tone in chosen() {
+            for (n, level) in sum[..tone.samples].iter_mut().enumerate() {
+                *level +=
+                    tone.amplitude * (TAU * (tone.turns.fract() + tone.baseband * n as f64)).cos();
+            }
+        }
+        codes(&sum).map_err(|peak| {
+            loudest.origin.at("amplitude").error(
+                format!("the sum of the tones reaches {peak:.3} of full scale, and would clip"),
+                format!(
+                    "multiply their amplitudes by {:.3} or less, or spread their phases",
+                    0.999 / peak
+                ),
+            )
+        })
+    }
+
+    /// Tones that `windows` of so many samples cannot tell apart. The ADC is real, so it sees
+    /// a tone below the LO and its mirror image above as one.
+    pub fn warnings(&self, windows: &[usize], sample_hz: f64) -> Vec<String> {
+        let resolution = |qubit: usize| {
+            1.0 / windows
+                .get(qubit)
+                .filter(|&&window| window > 0)
+                .map_or(usize::MAX, |&window| window)
+                .min(self.each[qubit].samples) as f64
+        };
+        let hz = |fraction: f64| si((fraction * sample_hz).round(), "Hz");
+        let mut warnings = Vec::new();
+        for (qubit, tone) in self.each.iter().enumerate() {
+            let mut warn = |found: String| {
+                warnings.push(
+                    tone.origin
+                        .at("frequency")
+                        .error(found, "move a tone or the LO, or lengthen the readout")
+                        .to_string(),
+                )
+            };
+            let own = tone.baseband.abs();
+            if 2.0 * own.min(0.5 - own) < resolution(qubit) {
+                warn(format!(
+                    "qubit {qubit}'s baseband of {} is too close to its own mirror image to separate I from Q",
+                    hz(tone.baseband)
+                ));
+            }
+            for (other, earlier) in self.each[..qubit].iter().enumerate() {
+                let (apart, finest) = (
+                    (own - earlier.baseband.abs()).abs(),
+                    resolution(qubit).max(resolution(other)),
+                );
+                if apart < finest * (1.0 - 1e-9) {
+                    warn(format!(
+                        "the tones of qubits {other} and {qubit} are too close to separate: they are {} apart at the ADC, and their window resolves {}",
+                        hz(apart),
+                        hz(finest)
+                    ));
+                }
+            }
+        }
+        warnings
+    }
+}

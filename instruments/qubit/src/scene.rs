@@ -1,0 +1,56 @@
+//! What a simulated instrument's own converters see.
+
+use anyhow::{Result, ensure};
+use qreadout_rtl::Parameters;
+use qreadout_rtl::dsp::TraceSum;
+use qreadout_rtl::qubit::Sizes;
+use serde::{Deserialize, Serialize};
+
+use super::Feed;
+use super::source::Transmon;
+use qreadout_device::Stimulus;
+use qreadout_experiment::simulation::{self, Laboratory};
+
+/// A transmon, prepared in each of its states in turn.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Scene {
+    /// The tone stays on for at least this many samples.
+    pub samples: u32,
+    /// The shots in each averaged trace, if traces are captured.
+    pub averages: Option<u32>,
+}
+
+/// Independent series of shots, so that a calibration is judged on shots it has not seen.
+pub(super) enum Series {
+    Calibration,
+    Shots,
+}
+
+pub(super) fn transmon(design: &Parameters, seed: u64, series: Series) -> Transmon {
+    Transmon::new(design, seed.wrapping_mul(2).wrapping_add(series as u64))
+}
+
+impl Feed {
+    /// Paces the shots for a capture that averages `shots` into each trace.
+    pub(super) fn averaged(mut self, shots: u32) -> Self {
+        (self.turn, self.spacing) = (Some(shots.into()), TraceSum::SPACING);
+        self
+    }
+}
+
+impl laboratory::Scene for Scene {
+    fn usual(_: &Laboratory) -> Result<Self> {
+        Ok(Self::default())
+    }
+
+    fn stimulus(self, laboratory: &Laboratory) -> Result<impl Stimulus + 'static> {
+        let design = &laboratory.design;
+        let most =
+            (Sizes::LONGEST_DELAY + Sizes::LONGEST_WINDOW) * Sizes::new(design).samples_per_clock;
+        ensure!(self.samples <= most, "a shot has at most {most} samples");
+        let transmon = transmon(design, laboratory.seed, Series::Shots);
+        let samples = transmon.samples().max(self.samples as usize);
+        let feed = Feed::physics(design, transmon.lasting(samples));
+        Ok(self.averages.into_iter().fold(feed, Feed::averaged))
+    }
+}

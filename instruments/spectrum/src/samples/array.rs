@@ -1,0 +1,40 @@
+//! Samples in NPY files.
+
+use std::path::Path;
+
+use super::{BLOCK, Opened, Selection, chosen, pick};
+use qreadout_formats::{Error, npy};
+
+/// A longer last axis is taken for samples, in an array that is the wrong way round.
+const MOST_CHANNELS: usize = 15;
+
+pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> {
+    let mut reader = npy::Reader::open(path)?;
+    let (captures, channels) = match *reader.shape() {
+        [_] | [1, 3..=usize::MAX] => (1, 1),
+        [_, channels @ 1..=MOST_CHANNELS] => (1, channels),
+        [captures, _, channels @ 1..=MOST_CHANNELS] => (captures, channels),
+        _ => {
+            return Err(reader.wrong_shape(
+                "(sample), (sample, channel) or (capture, sample, channel), by transposing it or \
+                 joining its records end to end",
+            ));
+        }
+    };
+    let wanted = selection.channels(path, channels)?;
+    let taken = chosen(path, "capture", selection.capture, captures)?;
+
+    let (rows, skipped, blocks) = match reader.shape().len() {
+        3 => (1, taken.start, taken.len()),
+        _ => ((BLOCK / reader.row_len()).max(1), 0, usize::MAX),
+    };
+    for _ in 0..skipped {
+        reader.read::<f64>(rows)?;
+    }
+    let values = std::iter::from_fn(move || reader.read(rows).transpose()).take(blocks);
+    Ok(Opened {
+        channels: wanted.len(),
+        captures: taken.len(),
+        values: pick(Box::new(values), channels, &wanted),
+    })
+}

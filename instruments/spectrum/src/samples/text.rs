@@ -1,0 +1,89 @@
+//! Samples in columns of text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::{Opened, Selection, in_blocks, labview};
+use qreadout_formats::Error;
+use qreadout_formats::table::Table;
+
+/// Columns of these names say when a sample was taken, and are no channels.
+const TIME_COLUMNS: [&str; 8] = [
+    "time",
+    "t",
+    "x_value",
+    "second",
+    "in s",
+    "index",
+    "n",
+    "timestamp",
+];
+/// Nor are these.
+const WORD_COLUMNS: [&str; 6] = ["comment", "comments", "note", "notes", "remark", "remarks"];
+
+pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> {
+    if is_binary(path) {
+        return Err(Error::new(
+            path,
+            "it is neither an NPY file nor text",
+            "state the type of a raw file, as in --dtype int16",
+        ));
+    }
+    if labview::has_header(path) {
+        return labview::open(path, selection);
+    }
+
+    let mut table = Table::read(labview::past_waveform_header(path)?).map_err(|mut error| {
+        error.remedy += "; if it is a raw file, state its type, as in --dtype uint8";
+        error
+    })?;
+    let mut channels = Vec::from_iter(0..table.width());
+    match table
+        .header()
+        .map(|names| names.first().is_some_and(String::is_empty))
+    {
+        // This refuses what may be one column with a decimal comma.
+        None if selection.channel.is_none() => drop(table.columns(["sample"])?),
+        Some(unnamed_index) if channels.len() > 1 => {
+            channels.drain(..usize::from(unnamed_index));
+            for name in TIME_COLUMNS.into_iter().chain(WORD_COLUMNS) {
+                let other = table.column(name)?;
+                channels.retain(|&column| Some(column) != other);
+            }
+        }
+        _ => {}
+    }
+    let wanted = selection.channels(path, channels.len())?;
+    let columns = Vec::from_iter(wanted.iter().map(|&channel| channels[channel]));
+    Ok(Opened {
+        channels: columns.len(),
+        captures: 1,
+        values: in_blocks(move |values| {
+            let Some(row) = table.next().transpose()? else {
+                return Ok(false);
+            };
+            for &column in &columns {
+                let number = row.number(column).map_err(|mut error| {
+                    if columns.len() > 1 {
+                        error.remedy += "; --channel takes one column alone";
+                    }
+                    error
+                });
+                values.push(number?);
+            }
+            Ok(true)
+        }),
+    })
+}
+
+/// Text has next to no control codes, apart from white space and the zeros of UTF-16.
+fn is_binary(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+    let controls = start
+        .iter()
+        .filter(|byte| matches!(byte, 1..=8 | 14..=25 | 0xff));
+    let zeros = start.windows(4).any(|bytes| bytes == [0; 4]);
+    read.is_ok() && (zeros || controls.count() > 2 + start.len() / 100)
+}

@@ -1,0 +1,38 @@
+//! What a simulated instrument's own converters see.
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::Feed;
+use super::source::{Source, Triplet};
+use qreadout_device::Stimulus;
+use qreadout_experiment::simulation::{self, Laboratory};
+
+/// The drive of the simulated qubit.
+const RABI_HZ: f64 = 60e6;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Scene {
+    /// A Mollow triplet under noise, and the word on the trigger lines.
+    Fluorescence { trigger_word: u8 },
+    /// No samples, for a command that takes none.
+    Nothing,
+}
+
+impl laboratory::Scene for Scene {
+    fn usual(_: &Laboratory) -> Result<Self> {
+        Ok(Self::Fluorescence { trigger_word: 0 })
+    }
+
+    fn stimulus(self, laboratory: &Laboratory) -> Result<impl Stimulus + 'static> {
+        let design = &laboratory.design;
+        Ok(match self {
+            Self::Fluorescence { trigger_word } => {
+                let source = Source::new(design, Triplet::new(RABI_HZ), laboratory.seed);
+                Feed::physics(design, source).trigger_word(trigger_word)
+            }
+            Self::Nothing => Feed::samples(design, Vec::new()),
+        })
+    }
+}

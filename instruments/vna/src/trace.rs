@@ -1,0 +1,144 @@
+//! An S-parameter against frequency.
+
+use std::f64::consts::TAU;
+use std::path::Path;
+
+use num_complex::Complex64;
+
+use super::Columns;
+use qreadout_formats::{Error, touchstone};
+
+/// How far outside a trace, relative to the frequency, is still put down to rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// Complex values in the order of their frequencies.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Trace {
+    points: Vec<(f64, Complex64)>,
+}
+
+/// A trace as it was found in a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TraceFile {
+    /// The values.
+    pub trace: Trace,
+    /// They are a port's reflection, such as S11.
+    pub reflection: bool,
+    /// The file says that it came from a simulated bench.
+    pub simulated: bool,
+    /// The meaning of a table's columns, if it had to be told from their values.
+    pub assumed: Option<Columns>,
+}
+
+impl TraceFile {
+    /// Reads Touchstone or a table.
+    ///
+    /// `ports` picks a Touchstone parameter, as (2, 1) does S21. That is the default, or S11 for
+    /// one port. `columns` describes a table, in place of its header.
+    pub fn read(
+        path: impl AsRef<Path>,
+        ports: Option<(usize, usize)>,
+        columns: Option<&Columns>,
+    ) -> Result<Self, Error> {
+        let path = path.as_ref();
+        if !touchstone::is_touchstone(path)? {
+            let (trace, assumed) = super::columns::read(path, columns)?;
+            return Ok(Self {
+                trace,
+                reflection: ports.is_some_and(|(to, from)| to == from),
+                simulated: false,
+                assumed,
+            });
+        }
+        let network = touchstone::read(path)?;
+        let (to, from) = ports.unwrap_or((network.ports.min(2), 1));
+        let values = network.parameter(to, from).ok_or_else(|| {
+            let found = format!("a {}-port file has no S{to}{from}", network.ports);
+            Error::new(path, found, "choose another --parameter")
+        })?;
+        Ok(Self {
+            trace: network.frequencies.into_iter().zip(values).collect(),
+            reflection: to == from || network.notes.reflection,
+            simulated: network.notes.simulated,
+            assumed: None,
+        })
+    }
+}
+
+impl FromIterator<(f64, Complex64)> for Trace {
+    /// Sorts pairs of a frequency in hertz and a value.
+    fn from_iter<I: IntoIterator<Item = (f64, Complex64)>>(points: I) -> Self {
+        let mut points: Vec<_> = points.into_iter().collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self { points }
+    }
+}
+
+impl Trace {
+    /// Each frequency in hertz, with its value.
+    pub fn points(&self) -> &[(f64, Complex64)] {
+        &self.points
+    }
+
+    /// The lowest and the highest frequency, or zeros if there is none.
+    pub fn range(&self) -> (f64, f64) {
+        let hz = |point: Option<&(f64, Complex64)>| point.map_or(0.0, |point| point.0);
+        (hz(self.points.first()), hz(self.points.last()))
+    }
+
+    /// Whether `hz` is within the range.
+    pub fn covers(&self, hz: f64) -> bool {
+        let (low, high) = self.range();
+        (low * (1.0 - ROUNDING)..=high * (1.0 + ROUNDING)).contains(&hz)
+    }
+
+    /// The value on the straight line between the points beside `hz`, or that of the nearer end.
+    pub fn at(&self, hz: f64) -> Complex64 {
+        let above = self.points.partition_point(|point| point.0 < hz);
+        let below = above.checked_sub(1).map(|below| self.points[below]);
+        match (below, self.points.get(above).copied()) {
+            (Some(low), Some(high)) => low.1 + (high.1 - low.1) * ((hz - low.0) / (high.0 - low.0)),
+            (low, high) => low.or(high).map_or(Complex64::ZERO, |end| end.1),
+        }
+    }
+
+    /// The value at `hz` on a spiral between the points beside it, as suits a cable, and the
+    /// angle between those points. The angle is 0 on a point.
+    pub(super) fn on_spiral(&self, hz: f64) -> (Complex64, f64) {
+        let above = self.points.partition_point(|point| point.0 < hz);
+        match self.points.get(above.wrapping_sub(1)..=above) {
+            Some(&[low, high]) if hz < high.0 => {
+                let turn = high.1 / low.1;
+                let part = (hz - low.0) / (high.0 - low.0);
+                (low.1 * turn.powf(part), turn.arg().abs())
+            }
+            _ => (self.at(hz), 0.0),
+        }
+    }
+
+    /// The points from `low` to `high`.
+    pub fn between(&self, low: f64, high: f64) -> Self {
+        let inside = |point: &(f64, Complex64)| (low..=high).contains(&point.0);
+        self.points.iter().copied().filter(inside).collect()
+    }
+
+    /// The largest magnitude.
+    pub fn peak(&self) -> f64 {
+        self.points
+            .iter()
+            .map(|point| point.1.norm())
+            .fold(0.0, f64::max)
+    }
+
+    /// The trace with each value replaced by `change` of its frequency and itself.
+    pub fn map(&self, change: impl Fn(f64, Complex64) -> Complex64) -> Self {
+        let points = self.points.iter();
+        points.map(|&(hz, value)| (hz, change(hz, value))).collect()
+    }
+}
+
+/// What a cable of `delay` seconds multiplies a signal of `hz` by.
+pub(super) fn cable(hz: f64, delay: f64) -> Complex64 {
+    Complex64::cis(-TAU * hz * delay)
+}
