@@ -32,6 +32,12 @@ impl Scpi {
         Ok(generator)
     }
 
+    /// Frees the generator's port for another client. The next command connects again.
+    #[doc(hidden)]
+    pub fn disconnect(&mut self) {
+        self.stream = None;
+    }
+
     fn carry_out(&mut self, commands: &[String]) -> Result<(), Error> {
         let errors = self.commands.errors.clone();
         for command in commands {

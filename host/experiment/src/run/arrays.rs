@@ -70,6 +70,12 @@ impl Run<'_> {
         }
     }
 
+    /// Renames the first axis of an array that no longer keeps in step with the others on it.
+    #[doc(hidden)]
+    pub fn rename_first_axis<T>(&mut self, rows: &Rows<T>, dim: &str) {
+        dim.clone_into(&mut self.conclusion.arrays[rows.0].dims[0]);
+    }
+
     /// Saves a whole array, in place of any that this run has saved under the same name.
     pub fn save<T: Element>(
         &mut self,

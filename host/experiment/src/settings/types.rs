@@ -124,6 +124,21 @@ impl<T: SettingType> SettingType for [T; 2] {
     }
 }
 
+/// Any number of counts.
+impl SettingType for Vec<u32> {
+    const KIND: Kind = Kind::Numbers;
+
+    fn parse(value: &Value, setting: &Setting) -> Result<Self, String> {
+        let count = |text: &str| u32::parse(&text.into(), setting);
+        value.to_string().split(',').map(count).collect()
+    }
+
+    fn value(&self) -> Option<Value> {
+        let items = self.iter().filter_map(u32::value);
+        (!self.is_empty()).then(|| Value::List(items.collect()))
+    }
+}
+
 impl SettingType for String {
     const KIND: Kind = Kind::Text;
 

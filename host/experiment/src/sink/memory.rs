@@ -89,6 +89,12 @@ impl Memory {
 
     /// Hands over batches until no array has more than `rows_left` rows.
     fn send_batches(&mut self, so_far: &Conclusion, rows_left: u64) {
+        // An axis may have been renamed since its array began.
+        for array in &so_far.arrays {
+            if let Some((info, _)) = self.arrays.get_mut(&array.name) {
+                info.dims.clone_from(&array.dims);
+            }
+        }
         while self.take_batch.is_some() && self.most_rows() > rows_left {
             let mut batch = Self {
                 conclusion: Some(so_far.clone()),
