@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use qreadout_device::Device;
+use qreadout_device::{Device, Shared};
 use qreadout_rtl::{Instrument, Parameters};
 use serde::Serialize;
 
@@ -98,6 +98,7 @@ type Simulate =
     dyn Fn(&SimulatedSetup, Option<serde_json::Value>) -> Result<Box<dyn Device>> + Send + Sync;
 type Initial = fn(Option<&Description>, &Values) -> Vec<(&'static str, f64)>;
 type ReadRecording = fn(&Input) -> Result<Recording>;
+type PowerOn = fn(Box<dyn Device>, &Parameters) -> Result<()>;
 type Handover = fn([Box<dyn Device>; 2], &Parameters) -> Result<()>;
 
 /// What SCPI and the live page do with an instrument.
@@ -114,6 +115,8 @@ pub struct Served {
     pub initial: Initial,
     /// The server's setting that names a file for the simulation to play, and its reader.
     pub recording: Option<(&'static str, ReadRecording)>,
+    /// Gives a new simulation what a board holds when it is switched on.
+    pub power_on: Option<PowerOn>,
     /// Copies what a board would keep between clients, from one simulation to the next.
     pub handover: Option<Handover>,
 }
@@ -127,6 +130,7 @@ impl Served {
             settings: None,
             initial: |_, _| Vec::new(),
             recording: None,
+            power_on: None,
             handover: None,
         }
     }
@@ -234,7 +238,13 @@ impl Experiments {
         setup: &SimulatedSetup,
         scene: Option<serde_json::Value>,
     ) -> Result<Box<dyn Device>> {
-        (self.simulate)(setup, scene)
+        let device = (self.simulate)(setup, scene)?;
+        let Some(power_on) = self.served().power_on else {
+            return Ok(device);
+        };
+        let device = Shared::new(device);
+        power_on(Box::new(device.clone()), &setup.design)?;
+        Ok(Box::new(device))
     }
 }
 
