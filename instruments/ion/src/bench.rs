@@ -18,8 +18,8 @@ pub(super) struct CameraBench {
     /// The next pixel to send, and the end of the line that is being sent.
     next: usize,
     line_end: usize,
-    /// The pins showed an idle clock last.
-    rested: bool,
+    /// The previous clock was an idle one.
+    was_idle: bool,
     backlog_clocks: u32,
     fval: Pin,
     lval: Pin,
@@ -39,7 +39,7 @@ impl CameraBench {
             frame: Frame::new(0, 0, Vec::new()),
             next: 0,
             line_end: 0,
-            rested: false,
+            was_idle: false,
             backlog_clocks: 0,
             fval: sim.pin("cam_fval_i")?,
             lval: sim.pin("cam_lval_i")?,
@@ -79,7 +79,7 @@ impl Bench for CameraBench {
         self.frames = Some((self.feed.open)());
         self.next = self.frame.pixels.len();
         self.line_end = self.next;
-        self.rested = false;
+        self.was_idle = false;
         Ok(())
     }
 
@@ -95,14 +95,14 @@ impl Bench for CameraBench {
         };
         if self.next < self.line_end {
             self.send_pixels(sim);
-        } else if !self.rested {
+        } else if !self.was_idle {
             sim.set(self.lval, 0);
             sim.set(self.fval, u64::from(self.next < self.frame.pixels.len()));
-            self.rested = true;
+            self.was_idle = true;
         } else if self.backlog_clocks < LONGEST_BACKLOG && self.find_line()? {
             sim.set(self.fval, 1);
             sim.set(self.lval, 1);
-            self.rested = false;
+            self.was_idle = false;
             self.send_pixels(sim);
         } else if self.frames.is_none() && !self.feed.endless && !self.serial.is_busy() {
             return Ok(Activity::Idle);

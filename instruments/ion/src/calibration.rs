@@ -1,11 +1,9 @@
 //! What `calibration.toml` holds.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
 use super::{Mask, MaskEntry, MaskError};
-use qreadout_formats::{Error, Output, stored};
+use qreadout_formats::{Error, Input, Output, stored};
 
 const FORMAT: u32 = 1;
 
@@ -50,6 +48,10 @@ impl Calibration {
 
     /// Adds the calibration to `out`, as one table for each ion.
     pub fn save(&self, out: &Output) -> Result<(), Error> {
+        out.write(Self::FILE_NAME, self.to_text()?)
+    }
+
+    pub(crate) fn to_text(&self) -> Result<String, Error> {
         let ion = |(index, &position): (usize, &[f64; 2])| {
             let entries = self.mask.entries().iter();
             let own = entries.filter(|entry| usize::from(entry.ion) == index + 1);
@@ -67,28 +69,28 @@ impl Calibration {
             height: self.height,
             ion: self.positions.iter().enumerate().map(ion).collect(),
         };
-        stored::write(out, Self::FILE_NAME, FORMAT, &file)
+        stored::to_text(Self::FILE_NAME, FORMAT, &file)
     }
 
     /// Reads a calibration. Every ion has pixels inside the frame, and all or none a threshold.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let file: File = stored::read(path, FORMAT)?;
+    pub fn read(input: impl Into<Input>) -> Result<Self, Error> {
+        let input = &input.into();
+        let file: File = stored::read(input, FORMAT)?;
         Ok(Self {
             width: file.width,
             height: file.height,
             positions: file.ion.iter().map(|ion| ion.position).collect(),
-            mask: file.mask(path)?,
-            thresholds: file.thresholds(path)?,
+            mask: file.mask(input)?,
+            thresholds: file.thresholds(input)?,
         })
     }
 }
 
 impl File {
-    fn mask(&self, path: &Path) -> Result<Mask, Error> {
+    fn mask(&self, input: &Input) -> Result<Mask, Error> {
         let fault = |ion: u16, found: String, remedy| {
-            let line = stored::line_of(path, &["ion", &(ion - 1).to_string(), "mask"]);
-            Error::new(path, found, remedy).at_line(line)
+            let line = stored::line_of(input, &["ion", &(ion - 1).to_string(), "mask"]);
+            Error::new(input.name(), found, remedy).at_line(line)
         };
         let mut entries = Vec::new();
         for (number, ion) in (1..=u16::MAX).zip(&self.ion) {
@@ -108,24 +110,26 @@ impl File {
             }
         }
         Mask::new(entries).map_err(|error| match error {
-            MaskError::Empty => {
-                Error::new(path, "there are no ions", "add an [[ion]] table for each")
-            }
+            MaskError::Empty => Error::new(
+                input.name(),
+                "there are no ions",
+                "add an [[ion]] table for each",
+            ),
             MaskError::Zero { entry, .. } | MaskError::Twice { entry, .. } => {
                 fault(entry.ion, error.to_string(), "correct or remove that pixel")
             }
         })
     }
 
-    fn thresholds(&self, path: &Path) -> Result<Option<Vec<i64>>, Error> {
+    fn thresholds(&self, input: &Input) -> Result<Option<Vec<i64>>, Error> {
         let given: Vec<i64> = self.ion.iter().filter_map(|ion| ion.threshold).collect();
         match self.ion.iter().position(|ion| ion.threshold.is_none()) {
             None => Ok(Some(given)),
             Some(_) if given.is_empty() => Ok(None),
             Some(index) => {
                 let found = format!("ion {} has no threshold, though others do", index + 1);
-                let line = stored::line_of(path, &["ion", &index.to_string(), "position"]);
-                Err(Error::new(path, found, "add `threshold = COUNT`").at_line(line))
+                let line = stored::line_of(input, &["ion", &index.to_string(), "position"]);
+                Err(Error::new(input.name(), found, "add `threshold = COUNT`").at_line(line))
             }
         }
     }

@@ -3,7 +3,7 @@
 use qreadout_rtl::Parameters;
 use qreadout_rtl::ion::Sizes;
 
-use super::source::Source;
+use super::physics::Source;
 use super::{CameraPort, Frame, Frames};
 use qreadout_device::{BenchError, Clocks, Stimulus};
 use qreadout_formats as files;
@@ -115,7 +115,7 @@ fn too_bright(frame: &Frame, bits: u32) -> Option<(String, String)> {
     };
     Some((
         format!("a pixel of {largest} at x = {x}, y = {y}, too large for {bits} bits"),
-        format!("use --set pixel_bits={needed}{or_more}"),
+        format!("use 'design.pixel_bits={needed}'{or_more}"),
     ))
 }
 

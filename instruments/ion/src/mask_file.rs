@@ -1,17 +1,16 @@
 //! Masks and thresholds as people write them: small tables.
 
-use std::path::Path;
-
 use super::{Mask, MaskEntry, MaskError};
-use qreadout_formats::Error;
 use qreadout_formats::table::{Row, Table};
+use qreadout_formats::{Error, Input};
 
 impl Mask {
     /// Reads rows `x,y,ion[,weight]` in any order. A header may name the columns in another
     /// order. A weight that is left out is 1.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let mut table = Table::open(path)?;
+    pub fn read(input: impl Into<Input>) -> Result<Self, Error> {
+        let input = input.into();
+        let path = input.name();
+        let mut table = Table::open(&input)?;
         let [x, y, ion] = table.columns(["x|column|col", "y|row", "ion|site|atom"])?;
         let weight = table.optional_column("weight|w", 3)?;
         if weight.is_none() && table.width() > 3 {
@@ -64,8 +63,8 @@ impl Mask {
 
 /// Reads one threshold a line, from ion 1. A fraction rounds down: counts are whole, so the same
 /// counts are greater than it.
-pub fn read_thresholds(path: impl AsRef<Path>) -> Result<Vec<i64>, Error> {
-    let mut table = Table::open(path)?;
+pub fn read_thresholds(input: impl Into<Input>) -> Result<Vec<i64>, Error> {
+    let mut table = Table::open(input)?;
     let [threshold] = table.columns(["threshold"])?;
     let ion = table.column("ion|site|atom")?;
     let unnamed_columns = table.header().is_none() && table.width() > 1;

@@ -1,7 +1,7 @@
 //! The sections of the ion instrument's reports.
 
-use super::calibrate::{Basis, Fit, Histogram};
-use super::statistics::Statistics;
+use super::analysis::statistics::Statistics;
+use super::analysis::{Basis, Fit, Histogram};
 use super::{Frame, Mask};
 use qreadout_report::{Image, Plot, Section, Table};
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use qreadout_cosim::{Pin, Simulation};
 
-use super::source::Emccd;
+use super::physics::Emccd;
 
 const BITS_PER_BYTE: u32 = 10;
 

@@ -7,7 +7,7 @@ use qreadout_rtl::ion::CameraRegisters;
 use super::{Driver, Error};
 use qreadout_device::{self as device, Connection};
 
-/// How the camera's serial line is spoken.
+/// The settings of the camera's serial line.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CameraPort {
@@ -43,6 +43,14 @@ const LONGEST_REPLY: usize = 1 << 20;
 impl Driver {
     /// Sends one line to the camera, and gives its reply.
     pub fn ask_camera(&mut self, command: &str, port: &CameraPort) -> Result<String, Error> {
+        self.exchange(command, port).map_err(|error| match error {
+            Error::Timeout(silence) => Error::Camera(silence),
+            other => other,
+        })
+    }
+
+    /// As [`ask_camera`](Self::ask_camera), but a silent camera is an [`Error::Timeout`].
+    pub(crate) fn exchange(&mut self, command: &str, port: &CameraPort) -> Result<String, Error> {
         let (device, registers) = (&mut self.connection, &self.registers.camera);
         let exact = device.device().clocks().bus_hz / port.baud;
         let clocks = exact.round();
@@ -75,15 +83,15 @@ impl Driver {
         let pause = Duration::from_secs_f64(PAUSE_BITS / port.baud);
         loop {
             let complete = reply.ends_with(&port.last_line);
-            let patience = if complete { pause } else { port.timeout };
-            let arrival = device.wait_until("the camera did not reply", patience, |device| {
+            let timeout = if complete { pause } else { port.timeout };
+            let arrival = device.wait_until("the camera did not reply", timeout, |device| {
                 Ok(device.get_fields(&registers.state, ["received"])? != [reply.taken.into()])
             });
             match arrival {
                 Err(device::Error::Timeout { .. }) if !reply.bytes.is_empty() => break,
                 Err(silence @ device::Error::Timeout { .. }) => {
-                    return Err(Error::Camera(format!(
-                        "{silence}; check its power, its cable and --baud"
+                    return Err(Error::Timeout(format!(
+                        "{silence}; check its power, its cable and 'baud'"
                     )));
                 }
                 other => other?,
@@ -108,7 +116,7 @@ impl Reply<'_> {
             device.get_fields(&self.registers.state, ["received", "garbled"])?;
         if garbled > 0 {
             return Err(Error::Camera(
-                "the camera's reply is garbled; check --baud".into(),
+                "the camera's reply is garbled; check 'baud'".into(),
             ));
         }
         let first = self.taken;

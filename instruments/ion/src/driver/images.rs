@@ -5,22 +5,22 @@ use std::time::Duration;
 use qreadout_rtl::ion::{Flag, Kind, Sizes};
 
 use super::{Driver, Error};
-use qreadout_device as device;
 use crate::Frame;
+use qreadout_device as device;
 
 const SIDE: usize = Sizes::LONGEST_SIDE as usize;
 const PIXELS_PER_WORD: usize = 4;
 
 /// A rectangle of a frame. Whatever lies beyond the frame's edge is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Window {
+pub struct ImageWindow {
     left: usize,
     top: usize,
     right: usize,
     bottom: usize,
 }
 
-impl Window {
+impl ImageWindow {
     /// `width` by `height` pixels from (`x`, `y`), which count from 1.
     pub fn new(x: usize, y: usize, width: usize, height: usize) -> Result<Self, Error> {
         if [x, y, width, height]
@@ -39,13 +39,18 @@ impl Window {
         })
     }
 
+    /// The x and y of its first pixel, counted from 1.
+    pub(crate) fn corner(&self) -> (usize, usize) {
+        (self.left + 1, self.top + 1)
+    }
+
     /// The width and height that were asked for.
-    pub(in crate) fn size(&self) -> (usize, usize) {
+    pub(crate) fn size(&self) -> (usize, usize) {
         (self.right - self.left, self.bottom - self.top)
     }
 }
 
-impl Default for Window {
+impl Default for ImageWindow {
     /// The whole frame.
     fn default() -> Self {
         Self {
@@ -83,10 +88,18 @@ impl Pattern {
     }
 }
 
+/// What one line of a capture amounts to.
+pub(crate) enum ImageLine {
+    /// There is no whole image yet.
+    Partial,
+    /// It was the last line of this image.
+    Completes(Frame),
+}
+
 /// The image that is arriving.
 #[derive(Default)]
 pub(super) struct Assembly {
-    window: Window,
+    window: ImageWindow,
     lines: Vec<Vec<u16>>,
     next_sequence: u32,
     /// Records of this image were dropped.
@@ -122,7 +135,7 @@ impl Driver {
     }
 
     /// Starts a run that sends `window` of each of `frames` frames, instead of readings.
-    pub fn start_capture(&mut self, frames: u32, window: Window) -> Result<(), Error> {
+    pub fn start_capture(&mut self, frames: u32, window: ImageWindow) -> Result<(), Error> {
         let lanes = self.sizes.pixels_per_clock as usize;
         let edges = [
             ("first_column", (window.left / lanes) as i128),
@@ -142,31 +155,50 @@ impl Driver {
     }
 
     /// The run's next image, or `None` after its last. One with a dropped line is left out.
+    ///
+    /// `timeout` is the longest wait for a line. After a time-out, the next call goes on with the
+    /// same image.
     pub fn next_image(&mut self, timeout: Duration) -> Result<Option<Frame>, Error> {
-        while let Some(record) = self.connection.next_record(timeout)? {
-            let (header, images) = (record.header(), &mut self.images);
-            if header.kind != Kind::ImageLine.code() {
-                return Err(device::Error::BadRecord("it holds no image".into()).into());
-            }
-            images.broken |= header.sequence != images.next_sequence;
-            images.next_sequence = header.sequence.wrapping_add(1);
-            if !record.payload().is_empty() && !images.broken {
-                let pixels =
-                    |&word: &u64| (0..PIXELS_PER_WORD).map(move |n| (word >> (16 * n)) as u16);
-                images
-                    .lines
-                    .push(record.payload().iter().flat_map(pixels).collect());
-            }
-            if Flag::FrameEnds.is_in(header.flags) {
-                let lines = std::mem::take(&mut images.lines);
-                if !std::mem::take(&mut images.broken) {
-                    return self
-                        .crop(&lines, Flag::WrongSize.is_in(header.flags))
-                        .map(Some);
-                }
+        while let Some(line) = self.next_line(timeout)? {
+            if let ImageLine::Completes(image) = line {
+                return Ok(Some(image));
             }
         }
         Ok(None)
+    }
+
+    /// Adds the run's next line to the image that is arriving, or gives `None` after the last.
+    ///
+    /// An acquisition reads by lines, so that it gets its turn between any two batches of records.
+    pub(crate) fn next_line(&mut self, timeout: Duration) -> Result<Option<ImageLine>, Error> {
+        let Some(record) = self.connection.next_record(timeout)? else {
+            return Ok(None);
+        };
+        let (header, images) = (record.header(), &mut self.images);
+        if header.kind != Kind::ImageLine.code() {
+            return Err(device::Error::BadRecord("it holds no image".into()).into());
+        }
+        images.broken |= header.sequence != images.next_sequence;
+        images.next_sequence = header.sequence.wrapping_add(1);
+        if !record.payload().is_empty() && !images.broken {
+            let pixels = |&word: &u64| (0..PIXELS_PER_WORD).map(move |n| (word >> (16 * n)) as u16);
+            images
+                .lines
+                .push(record.payload().iter().flat_map(pixels).collect());
+        }
+        if Flag::FrameEnds.is_in(header.flags) {
+            let lines = std::mem::take(&mut images.lines);
+            if !std::mem::take(&mut images.broken) {
+                let image = self.crop(&lines, Flag::WrongSize.is_in(header.flags))?;
+                return Ok(Some(ImageLine::Completes(image)));
+            }
+        }
+        Ok(Some(ImageLine::Partial))
+    }
+
+    /// The width and height of the camera's frames, once this capture has given an image.
+    pub(crate) fn captured_frame_size(&self) -> Option<(usize, usize)> {
+        self.images.frame
     }
 
     /// Cuts off the padding of each line, which only the measured size tells from pixels.

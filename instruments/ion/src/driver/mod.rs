@@ -6,12 +6,13 @@ mod tables;
 
 use std::time::Duration;
 
+use qreadout_experiment::{Connected, Error};
 use qreadout_rtl::Parameters;
 use qreadout_rtl::ion::{Flag, Kind, Reading, Registers, Sizes};
 
-use qreadout_experiment::Error;
 pub use camera::CameraPort;
-pub use images::{Pattern, Window};
+pub(crate) use images::ImageLine;
+pub use images::{ImageWindow, Pattern};
 use tables::Tables;
 
 use super::Mask;
@@ -64,6 +65,12 @@ pub struct Driver {
     /// For each ion of the loaded mask, whether it has pixels.
     has_pixels: Vec<bool>,
     images: images::Assembly,
+}
+
+impl Connected for Driver {
+    fn connection(&mut self) -> &mut Connection {
+        &mut self.connection
+    }
 }
 
 impl Driver {
@@ -120,7 +127,8 @@ impl Driver {
     }
 
     /// Loads a mask, whose ions keep the thresholds that the device holds.
-    pub(super) fn load_mask(&mut self, mask: &Mask) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn load_mask(&mut self, mask: &Mask) -> Result<(), Error> {
         tables::check_fit(mask, &self.parameters)?;
         self.connection.stop()?;
         let thresholds = self.held_thresholds(mask.ions())?;
@@ -128,11 +136,12 @@ impl Driver {
     }
 
     /// Loads thresholds from ion 1, before or after the mask that they are for.
-    pub(super) fn load_thresholds(&mut self, thresholds: &[i64]) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn load_thresholds(&mut self, thresholds: &[i64]) -> Result<(), Error> {
         let (given, room) = (thresholds.len(), self.sizes.ions as usize);
         if given > room {
             return Err(Error::DoesNotFit(format!(
-                "there are {given} thresholds, and the design holds {room} ions; add --set ions={given}"
+                "there are {given} thresholds, and the design holds {room} ions; add 'design.ions={given}'"
             )));
         }
         let (least, most) = (self.sizes.count().least(), self.sizes.count().most());
@@ -190,6 +199,10 @@ impl Driver {
             ));
         }
         Ok(self.connection.set(&self.registers.link_bit_time, clocks)?)
+    }
+
+    pub(crate) fn link_bit_time(&mut self) -> Result<u16, Error> {
+        Ok(self.connection.get(&self.registers.link_bit_time)? as u16)
     }
 
     /// The decisions of this run that the state link was too slow to carry.

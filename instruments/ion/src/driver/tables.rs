@@ -53,7 +53,7 @@ pub(super) fn check_fit(mask: &Mask, parameters: &Parameters) -> Result<(), Erro
                 )));
             }
             faults.push(format!("{needed} {what}, where the design holds {held}"));
-            remedy += &format!(" --set {name}={needed}");
+            remedy += &format!(" 'design.{name}={needed}'");
         }
     }
     match faults.is_empty() {

@@ -2,47 +2,69 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
-use clap::{Args, ValueEnum};
-
-use qreadout_experiment::{Job, Outcome};
-use crate::scene::Scene;
-use crate::{CameraPort, Driver};
+use qreadout_experiment::{Choice, Experiment, Result, Run, Settings};
 use qreadout_report::{Section, Table};
-use qreadout_formats::units;
+use serde::Serialize;
 
-#[derive(Args)]
-pub(crate) struct Camera {
-    /// The line to send
-    #[arg(required = true)]
-    command: Vec<String>,
+use crate::scene::CameraScene;
+use crate::{CameraPort, Driver};
 
-    /// The speed of the serial line
-    #[arg(long, default_value_t = 115_200)]
-    baud: u32,
+/// Sends a line to the camera and prints its reply.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Camera {
+    /// The line to send.
+    ///
+    /// Several words are joined with spaces.
+    #[setting(positional, required, placeholder = "COMMAND")]
+    pub line: Vec<String>,
 
-    /// What follows the line
-    #[arg(long, value_enum, default_value_t = LineEnd::Cr)]
-    line_end: LineEnd,
+    /// The speed of the serial line.
+    #[setting(default = 115_200, placeholder = "BAUD")]
+    pub baud: u32,
 
-    /// The line that ends a reply
-    #[arg(long, value_name = "TEXT", default_value = "OK")]
-    until: String,
+    /// What follows the line.
+    pub line_end: LineEnd,
 
-    /// How long the camera may be silent
-    #[arg(long, value_name = "TIME", default_value = "2s", value_parser = units::duration)]
-    timeout: Duration,
+    /// The line that ends a reply.
+    #[setting(default = "OK".into(), placeholder = "TEXT")]
+    pub until: String,
+
+    /// How long the camera may be silent.
+    #[setting(default = Duration::from_secs(2))]
+    pub timeout: Duration,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum LineEnd {
+/// What follows a line that is sent to the camera.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Choice)]
+#[non_exhaustive]
+pub enum LineEnd {
+    /// A carriage return.
+    #[default]
     Cr,
+    /// A line feed.
     Lf,
+    /// Both.
     Crlf,
 }
 
-impl Camera {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
+/// What [`Camera`] sent and received.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CameraSummary {
+    /// The line that was sent.
+    pub command: String,
+    /// The reply, with a line feed for each of the camera's line ends.
+    pub reply: String,
+}
+
+impl Experiment for Camera {
+    const NAME: &str = "camera";
+    const INSTRUMENT: Option<&str> = super::INSTRUMENT_NAME;
+    type Summary = CameraSummary;
+
+    fn run(&self, run: &mut Run) -> Result<CameraSummary> {
+        run.title("Camera reply", run.is_simulated());
         let port = CameraPort {
             baud: self.baud.into(),
             line_end: match self.line_end {
@@ -51,30 +73,30 @@ impl Camera {
                 LineEnd::Crlf => "\r\n",
             }
             .into(),
-            last_line: self.until,
+            last_line: self.until.clone(),
             timeout: self.timeout,
         };
-        let command = self.command.join(" ");
-        let device = job.acquire(Scene::Commands { baud: port.baud })?;
-        let mut driver = Driver::open(device, &job.parameters)?;
-        let reply = driver
-            .ask_camera(&command, &port)?
+        let command = self.line.join(" ");
+        let device = run.open_inputs(CameraScene::Commands { baud: port.baud })?;
+        // A bit lasts a whole number of bus clocks.
+        let bus_hz = device.clocks().bus_hz;
+        run.used(
+            "baud",
+            (bus_hz / (bus_hz / port.baud).round()).round() as u32,
+        );
+        let reply = Driver::open(device, run.design())?
+            .exchange(&command, &port)?
             .replace("\r\n", "\n")
             .replace('\r', "\n");
 
-        let mut outcome = Outcome::new("Camera reply", job.is_simulated());
         if reply.lines().last() != Some(&port.last_line) {
-            outcome.warn(format!("the reply did not end in `{}`", port.last_line));
+            run.warn(format!("the reply did not end in `{}`", port.last_line));
         }
         let lines = reply
             .lines()
             .fold(Table::default(), |table, line| table.row([line]));
-        outcome
-            .value("command", &command)
-            .value("reply", &reply)
-            .section(Section::new(command).table(lines))
-            .print_text(reply)
-            .used(driver.connection());
-        Ok(outcome)
+        run.section(Section::new(&command).table(lines))
+            .print_text(reply.clone());
+        Ok(CameraSummary { command, reply })
     }
 }

@@ -1,90 +1,141 @@
 //! `ion capture`.
 
-use anyhow::{Result, bail};
-use clap::Args;
+use qreadout_device as device;
+use qreadout_experiment::{
+    Array, Error, Experiment, Kind, Result, Run, Setting, SettingType, Settings, Value,
+};
+use serde::Serialize;
 
-use super::Acquisition;
-use qreadout_experiment::{Job, Outcome, progress};
-use qreadout_formats::npy::Writer;
-use crate::scene::Stack;
-use crate::{Window, report};
+use super::FrameSource;
+use crate::driver::ImageLine;
+use crate::scene::Series;
+use crate::{Driver, Frame, ImageWindow, report};
 
-#[derive(Args)]
-pub(crate) struct Capture {
-    /// The frames to save
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    shots: u32,
+/// Saves frames from the device.
+///
+/// Its array is `frames`, as (frame, row, column).
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Capture {
+    /// The frames to save.
+    #[setting(default = 1, min = 1)]
+    pub shots: u32,
 
-    /// The part of each frame to save, with x and y counted from 1 [default: all of it]
-    #[arg(long, value_name = "X,Y,WIDTH,HEIGHT", value_parser = parse_window)]
-    window: Option<Window>,
+    /// The part of each frame to save, with x and y counted from 1 [default: all of it].
+    #[setting(placeholder = "X,Y,WIDTH,HEIGHT")]
+    pub window: Option<ImageWindow>,
 
-    #[command(flatten)]
-    acquisition: Acquisition,
+    /// Which of the device's frames are taken.
+    #[setting(flatten)]
+    pub source: FrameSource,
 }
 
-impl Capture {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
-        let mut driver = self.acquisition.open(job, None, Stack::Calibration)?;
+/// What a [`Capture`] saved.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CaptureSummary {
+    /// The frames that were saved.
+    pub shots: u64,
+    /// The width and height of the camera's frames.
+    pub frame_size: (usize, usize),
+    /// The width and height of the part that was saved.
+    pub image_size: (usize, usize),
+}
+
+impl Experiment for Capture {
+    const NAME: &str = "capture";
+    const INSTRUMENT: Option<&str> = super::INSTRUMENT_NAME;
+    type Summary = CaptureSummary;
+
+    fn run(&self, run: &mut Run) -> Result<CaptureSummary> {
+        run.title("Captured frames", run.sees_physics());
+        let mut driver = self.source.open(run, None, Series::Calibration)?;
         driver.expect_size(None)?;
         driver.start_capture(self.shots, self.window.unwrap_or_default())?;
 
-        let timeout = self.acquisition.timeout;
-        let Some(first) = driver.next_image(timeout)? else {
-            bail!(
-                "every frame lost lines because the host did not keep up; capture a smaller --window"
-            );
-        };
-        let mut outcome = Outcome::new("Captured frames", job.sees_physics());
-        let mut file = Writer::create(&job.out, "frames.npy", &[first.height, first.width])?;
-        file.write(&first.pixels)?;
-        let (bar, mut saved) = (progress(self.shots.into(), "frames"), 1);
-        while let Some(next) = driver.next_image(timeout).transpose() {
-            match next {
-                Ok(frame) => file.write(&frame.pixels)?,
-                Err(error) => {
-                    driver.connection().stop()?;
-                    outcome.fail(format!("after {saved} of {} frames, {error}", self.shots));
-                    break;
-                }
+        // Only the first image tells the shape of the array.
+        let mut acquisition = self.source.acquisition(self.shots);
+        let first = loop {
+            match run.next(&mut acquisition, &mut driver, Driver::next_line)? {
+                Some(ImageLine::Completes(image)) => break image,
+                Some(ImageLine::Partial) => (),
+                None => return Err(Error::BadInput(ALL_LOST.into())),
             }
-            saved += 1;
-            bar.set_position(saved);
-        }
-        file.finish()?;
+        };
+        let mut summary = self.describe(run, &first, &driver);
+        let array = Array::new("frames", &["frame", "row", "column"]).unit("counts");
+        let frames = run.rows(array.capture(), &[first.height, first.width])?;
 
-        let (width, height) = driver.measured_size()?;
+        // A frame of another size is now the camera's fault, and ends the run like any other loss.
+        let read = |driver: &mut Driver, timeout| match driver.next_line(timeout) {
+            Err(Error::BadInput(fault)) => Err(device::Error::BadRecord(fault).into()),
+            line => line,
+        };
+        let mut next = Some(ImageLine::Completes(first));
+        while let Some(line) = next {
+            if let ImageLine::Completes(image) = line {
+                run.append(&frames, &image.pixels);
+                acquisition.advance(1);
+                summary.shots += 1;
+            }
+            next = run.next_saving(&mut acquisition, &mut driver, read, |run| {
+                run.summary_so_far(&summary);
+                Ok(())
+            })?;
+        }
+
+        let (width, height) = summary.image_size;
+        run.count_dropped(&mut driver)?
+            .headline("Frames", summary.shots)
+            .headline("Image", format!("{width} x {height}"));
+        Ok(summary)
+    }
+}
+
+const ALL_LOST: &str =
+    "every frame lost lines because the host did not keep up; capture a smaller 'window'";
+
+impl Capture {
+    /// Notes what the `first` image shows, and gives the summary of no frames yet.
+    fn describe(&self, run: &mut Run, first: &Frame, driver: &Driver) -> CaptureSummary {
+        let (width, height) = driver.captured_frame_size().unwrap_or(first.size());
         if self
             .window
-            .is_some_and(|window| window.size() != (first.width, first.height))
+            .is_some_and(|asked| asked.size() != first.size())
         {
-            outcome.warn(format!(
+            run.warn(format!(
                 "the window reaches beyond the frame of {width} x {height}, and was cut to {} x {}",
                 first.width, first.height
             ));
         }
-        outcome
-            .value("shots", saved)
-            .value("frame_size", [width, height])
-            .value("image_size", [first.width, first.height])
-            .headline("Frames", saved)
-            .headline("Image", format!("{} x {}", first.width, first.height))
-            .section(report::frame("The first frame", &first, None))
-            .dropped(driver.connection().dropped()?)
-            .used(driver.connection());
-        Ok(outcome)
+        let (x, y) = self.window.unwrap_or_default().corner();
+        run.used("window", [x, y, first.width, first.height])
+            .section(report::frame("The first frame", first, None));
+        CaptureSummary {
+            shots: 0,
+            frame_size: (width, height),
+            image_size: first.size(),
+        }
     }
 }
 
-fn parse_window(text: &str) -> Result<Window, String> {
-    let numbers: Result<Vec<usize>, _> = text
-        .split(',')
-        .map(|number| number.trim().parse())
-        .collect();
-    match numbers.as_deref() {
-        Ok(&[x, y, width, height]) => {
-            Window::new(x, y, width, height).map_err(|error| error.to_string())
+impl SettingType for ImageWindow {
+    const KIND: Kind = Kind::Numbers;
+
+    fn parse(value: &Value, _: &Setting) -> Result<Self, String> {
+        let text = value.to_string();
+        let numbers = text.split(',').map(|number| number.trim().parse());
+        match numbers.collect::<Result<Vec<usize>, _>>().as_deref() {
+            Ok(&[x, y, width, height]) => {
+                Self::new(x, y, width, height).map_err(|error| error.to_string())
+            }
+            _ => Err("write four whole numbers, like 10,1,64,8".into()),
         }
-        _ => Err("write four whole numbers, like 10,1,64,8".into()),
+    }
+
+    fn value(&self) -> Option<Value> {
+        let ((x, y), (width, height)) = (self.corner(), self.size());
+        let numbers = [x, y, width, height].map(|number| Value::Whole(number as i128));
+        Some(Value::List(numbers.into()))
     }
 }

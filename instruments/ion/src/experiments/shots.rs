@@ -1,15 +1,11 @@
-//! Runs the gateware, and streams its shots into the result files.
+//! Turns the shots of a run into its arrays, its summary and its report.
 
-use std::time::Duration;
+use qreadout_experiment::{Acquisition, Array, Ending, Result, Rows, Run};
+use serde::Serialize;
 
-use anyhow::Result;
-
-use qreadout_experiment::{Job, Outcome, progress};
-use qreadout_device::Error::{RunLost, Timeout};
-use qreadout_formats::npy::Writer;
+use crate::analysis::statistics::{IonTotals, Statistics};
 use crate::report::{self, percent};
-use crate::statistics::Statistics;
-use crate::{Driver, Error, Shot};
+use crate::{Driver, Shot};
 
 /// What stands for an ion that was not read. Neither can pass as a dark ion.
 const NO_COUNT: i64 = i64::MIN;
@@ -21,152 +17,170 @@ const WRONG_SIZE: u8 = 2;
 const CLIPPED: u8 = 4;
 const DROPPED: u8 = 128;
 
-/// A row for each shot of the run, so that row k is frame k even if shots were dropped.
-struct Files {
-    ions: usize,
-    rows: u64,
-    counts: Writer<i64>,
-    states: Writer<u8>,
-    times: Writer<u64>,
-    flags: Writer<u8>,
+/// What a [`Readout`](super::Readout) found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ReadoutSummary {
+    /// The frames that were read. Dropped ones have a row, and are not counted here.
+    pub shots: u64,
+    /// The highest ion of the mask.
+    pub ions: usize,
+    /// The frames that lacked a pixel of the mask or had the wrong size.
+    pub faulty_shots: u64,
+    /// The width and height of the last frame. If the device was lost, those that were expected.
+    pub frame_size: Option<(usize, usize)>,
+    /// The fraction of sound frames in which each ion is bright.
+    pub bright_fraction: Vec<f64>,
+    /// The rate of the data clock, in which `times` counts.
+    pub clock_hz: f64,
+    /// The decisions that the state link was too slow to carry, unless the device was lost.
+    pub link_skipped: Option<u64>,
 }
 
-impl Files {
-    fn create(job: &Job, ions: usize) -> Result<Self> {
-        Ok(Self {
-            ions,
-            rows: 0,
-            counts: Writer::create(&job.out, "counts.npy", &[ions])?,
-            states: Writer::create(&job.out, "states.npy", &[ions])?,
-            times: Writer::create(&job.out, "times.npy", &[])?,
-            flags: Writer::create(&job.out, "flags.npy", &[])?,
-        })
+/// A run under way. Its arrays have a row for each shot, so row k is frame k even after a drop.
+pub(super) struct Shots<'a> {
+    thresholds: &'a [i64],
+    expected_size: Option<(usize, usize)>,
+    clock_hz: f64,
+    statistics: Statistics,
+    dropped: u64,
+    counts: Rows<i64>,
+    states: Rows<u8>,
+    times: Rows<u64>,
+    flags: Rows<u8>,
+}
+
+impl<'a> Shots<'a> {
+    /// Starts `shots` with the mask that is loaded, whose ions have `thresholds`.
+    pub fn start(
+        run: &mut Run,
+        driver: &mut Driver,
+        shots: u32,
+        thresholds: &'a [i64],
+        expected_size: Option<(usize, usize)>,
+    ) -> Result<Self> {
+        let per_ion = |name| Array::new(name, &["frame", "ion"]);
+        let per_frame = |name| Array::new(name, &["frame"]);
+        let started = Self {
+            thresholds,
+            expected_size,
+            clock_hz: driver.connection().device().clocks().data_hz,
+            statistics: Statistics::default(),
+            dropped: 0,
+            counts: run.rows(per_ion("counts").unit("counts"), &[thresholds.len()])?,
+            states: run.rows(per_ion("states"), &[thresholds.len()])?,
+            times: run.rows(per_frame("times").unit("clocks"), &[])?,
+            flags: run.rows(per_frame("flags"), &[])?,
+        };
+        driver.start(shots)?;
+        Ok(started)
     }
 
-    fn add(&mut self, shot: &Shot) -> Result<()> {
-        self.mark_dropped_until(shot.number.into())?;
+    /// Waits for the next shot and keeps it, or gives `None` once the run has ended in any way.
+    pub fn next(
+        &mut self,
+        run: &mut Run,
+        acquisition: &mut Acquisition,
+        driver: &mut Driver,
+    ) -> Result<Option<Shot>> {
+        let shot = run.next_saving(acquisition, driver, Driver::next_shot, |run| {
+            run.summary_so_far(&self.summary());
+            Ok(())
+        })?;
+        if let Some(shot) = &shot {
+            self.add(run, shot);
+            acquisition.advance(1);
+        }
+        Ok(shot)
+    }
+
+    /// Adds what the device has counted, and writes the report.
+    pub fn finish(mut self, run: &mut Run, driver: &mut Driver) -> Result<ReadoutSummary> {
+        // In a run that was stopped, the last shot that began may have been abandoned.
+        if run.ended() == Ending::Done {
+            let begun = run.unless_lost(driver.connection().shots_begun())?;
+            self.mark_dropped_until(run, begun.unwrap_or(0));
+        }
+        let mut summary = self.summary();
+        if run.ended() != Ending::Lost {
+            let measured = run.unless_lost(driver.measured_size())?;
+            summary.frame_size = measured.or(summary.frame_size);
+            summary.link_skipped = run.unless_lost(driver.link_skipped())?;
+        }
+        let dropped = run.unless_lost(driver.connection().dropped())?;
+        run.dropped(dropped.unwrap_or(0).saturating_sub(self.dropped));
+
+        let size = summary.frame_size;
+        let size = size.map_or("unknown".into(), |(width, height)| {
+            format!("{width} x {height}")
+        });
+        let bright = summary.bright_fraction.iter().sum::<f64>() / summary.ions as f64;
+        run.headline("Shots", summary.shots)
+            .headline("Ions", summary.ions)
+            .headline("Frame", &size)
+            .headline("Bright", percent(bright));
+        if summary.faulty_shots > 0 {
+            run.fail(format!(
+                "{} frames lacked a pixel of the mask or had the wrong size (the last frame was \
+                 {size}); flags.npy marks them, and an ion that was not read has the state {NO_STATE}",
+                summary.faulty_shots
+            ));
+        }
+        for section in report::run(&self.statistics, self.thresholds) {
+            run.section(section);
+        }
+        Ok(summary)
+    }
+
+    /// What the host knows without asking the device.
+    fn summary(&self) -> ReadoutSummary {
+        let ions = &self.statistics.ions;
+        ReadoutSummary {
+            shots: self.statistics.shots,
+            ions: ions.len(),
+            faulty_shots: self.statistics.faulty,
+            frame_size: self.expected_size,
+            bright_fraction: ions.iter().map(IonTotals::bright_fraction).collect(),
+            clock_hz: self.clock_hz,
+            link_skipped: None,
+        }
+    }
+
+    fn add(&mut self, run: &mut Run, shot: &Shot) {
+        self.mark_dropped_until(run, shot.number.into());
+        self.statistics.add(shot);
+        run.clipped(shot.clipped.into());
+
         // Pixels may have slipped in a frame of the wrong size, so none of its states is trusted.
         let state = |state: &Option<bool>| {
-            state
-                .filter(|_| !shot.wrong_size)
-                .map_or(NO_STATE, u8::from)
+            let trusted = state.filter(|_| !shot.wrong_size);
+            trusted.map_or(NO_STATE, u8::from)
         };
-        let counts: Vec<i64> = shot
-            .counts
-            .iter()
-            .map(|count| count.unwrap_or(NO_COUNT))
-            .collect();
-        let states: Vec<u8> = shot.states.iter().map(state).collect();
+        let counts = Vec::from_iter(shot.counts.iter().map(|count| count.unwrap_or(NO_COUNT)));
+        let states = Vec::from_iter(shot.states.iter().map(state));
         let marks = [
             (shot.missing_pixel, MISSING_PIXEL),
             (shot.wrong_size, WRONG_SIZE),
             (shot.clipped, CLIPPED),
         ];
         let flags = marks.iter().map(|&(set, bit)| u8::from(set) * bit).sum();
-        self.row(&counts, &states, shot.time, flags)
+        self.append(run, &counts, &states, shot.time, flags);
     }
 
-    fn mark_dropped_until(&mut self, row: u64) -> Result<()> {
-        while self.rows < row {
-            self.row(
-                &vec![NO_COUNT; self.ions],
-                &vec![NO_STATE; self.ions],
-                0,
-                DROPPED,
-            )?;
-        }
-        Ok(())
-    }
-
-    fn row(&mut self, counts: &[i64], states: &[u8], time: u64, flags: u8) -> Result<()> {
-        self.counts.write(counts)?;
-        self.states.write(states)?;
-        self.times.write(&[time])?;
-        self.flags.write(&[flags])?;
-        self.rows += 1;
-        Ok(())
-    }
-
-    fn finish(self) -> Result<()> {
-        self.counts.finish()?;
-        self.states.finish()?;
-        self.times.finish()?;
-        Ok(self.flags.finish()?)
-    }
-}
-
-/// Takes `shots` with the mask that is loaded, whose ions have `thresholds`.
-pub(super) fn take(
-    driver: &mut Driver,
-    (shots, timeout): (u32, Duration),
-    thresholds: &[i64],
-    job: &Job,
-    outcome: &mut Outcome,
-    mut visit: impl FnMut(&Shot),
-) -> Result<()> {
-    let mut files = Files::create(job, thresholds.len())?;
-    let mut statistics = Statistics::default();
-    let bar = progress(shots.into(), "frames");
-    driver.start(shots)?;
-    loop {
-        match driver.next_shot(timeout) {
-            Ok(Some(shot)) => {
-                files.add(&shot)?;
-                statistics.add(&shot);
-                visit(&shot);
-                bar.inc(1);
-            }
-            Ok(None) => break files.mark_dropped_until(driver.connection().shots_begun()?)?,
-            Err(Error::Device(cause @ (Timeout { .. } | RunLost))) if statistics.shots > 0 => {
-                driver.connection().stop()?;
-                outcome.fail(format!(
-                    "after {} of {shots} frames, {cause}",
-                    statistics.shots
-                ));
-                break;
-            }
-            Err(error) => return Err(error.into()),
+    fn mark_dropped_until(&mut self, run: &mut Run, row: u64) {
+        let ions = self.thresholds.len();
+        while self.statistics.shots + self.dropped < row {
+            let (counts, states) = (vec![NO_COUNT; ions], vec![NO_STATE; ions]);
+            self.append(run, &counts, &states, 0, DROPPED);
+            self.dropped += 1;
+            run.dropped(1);
         }
     }
-    files.finish()?;
-    summarise(driver, &statistics, outcome)?;
-    for section in report::run(&statistics, thresholds) {
-        outcome.section(section);
-    }
-    Ok(())
-}
 
-fn summarise(driver: &mut Driver, statistics: &Statistics, outcome: &mut Outcome) -> Result<()> {
-    let fractions: Vec<f64> = statistics
-        .ions
-        .iter()
-        .map(|ion| ion.bright_fraction())
-        .collect();
-    let (width, height) = driver.measured_size()?;
-    outcome
-        .value("shots", statistics.shots)
-        .value("ions", fractions.len())
-        .value("faulty_shots", statistics.faulty)
-        .value("frame_size", [width, height])
-        .value("bright_fraction", &fractions)
-        .value("clock_hz", driver.connection().device().clocks().data_hz)
-        .value("link_skipped", driver.link_skipped()?)
-        .headline("Shots", statistics.shots)
-        .headline("Ions", fractions.len())
-        .headline("Frame", format!("{width} x {height}"))
-        .headline(
-            "Bright",
-            percent(fractions.iter().sum::<f64>() / fractions.len() as f64),
-        )
-        .clipped(statistics.clipped)
-        .dropped(driver.connection().dropped()?)
-        .used(driver.connection());
-    if statistics.faulty > 0 {
-        outcome.fail(format!(
-            "{} frames lacked a pixel of the mask or had the wrong size (the last frame was {width} x {height}); \
-             flags.npy marks them, and an ion that was not read has the state {NO_STATE}",
-            statistics.faulty
-        ));
+    fn append(&self, run: &mut Run, counts: &[i64], states: &[u8], time: u64, flags: u8) {
+        run.append(&self.counts, counts);
+        run.append(&self.states, states);
+        run.append(&self.times, &[time]);
+        run.append(&self.flags, &[flags]);
     }
-    Ok(())
 }

@@ -1,4 +1,4 @@
-//! Camera frames, streamed from a file or a folder.
+//! Camera frames, streamed from a file, a folder or an array in memory.
 
 mod andor;
 mod fits;
@@ -8,20 +8,19 @@ mod npy;
 mod stack;
 mod tiff;
 
-use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 pub use frame::Frame;
 use stack::{Place, Size, Stack, Survey};
 
-use qreadout_formats::Error;
+use qreadout_formats::{Error, Input};
 
 /// Streams frames of one size from NPY, TIFF, FITS or Andor ASCII files. It ends after an error.
 pub struct Frames {
     /// Each file, with the number of frames in it.
-    files: Arc<[(PathBuf, usize)]>,
+    files: Arc<[(Input, usize)]>,
     size: Size,
     file: usize,
     read_from_file: usize,
@@ -29,35 +28,34 @@ pub struct Frames {
 }
 
 impl Frames {
-    /// Opens a file, or the files of a folder in natural order (2 before 10).
+    /// Opens a file, an array in memory, or the files of a folder in natural order (2 before 10).
     ///
     /// Truncated files and frames of unequal size are refused here, and bad pixels as they are read.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let paths = if path.is_dir() {
-            folder::frame_files(path)?
-        } else {
-            vec![path.to_owned()]
+    pub fn open(input: impl Into<Input>) -> Result<Self, Error> {
+        let input = input.into();
+        let inputs = match input.path().filter(|path| path.is_dir()) {
+            Some(path) => Vec::from_iter(folder::frame_files(path)?.iter().map(Input::from)),
+            None => vec![input],
         };
         let mut files = Vec::new();
         let mut size = None;
-        for path in paths {
+        for input in inputs {
             let mut survey = Survey {
-                path: &path,
+                path: input.name(),
                 size,
                 count: 0,
             };
-            open_stack(&path)?.survey(&mut survey)?;
+            open_stack(&input)?.survey(&mut survey)?;
             let count = survey.count;
             size = survey.size;
             if count == 0 {
                 return Err(Error::new(
-                    path,
+                    input.name(),
                     "it holds no frames",
                     "give NPY, TIFF, FITS or Andor ASCII with at least one",
                 ));
             }
-            files.push((path, count));
+            files.push((input, count));
         }
         Ok(Self::at_start(files.into(), size.unwrap_or_default()))
     }
@@ -80,16 +78,16 @@ impl Frames {
     /// The file that holds the frame at `index`, counted from 0, and the frame's number in that
     /// file, counted from 1. They are what an error about the frame should name.
     pub fn origin(&self, mut index: usize) -> Option<(&Path, usize)> {
-        for (path, count) in self.files.iter() {
+        for (input, count) in self.files.iter() {
             if index < *count {
-                return Some((path, index + 1));
+                return Some((input.name(), index + 1));
             }
             index -= count;
         }
         None
     }
 
-    fn at_start(files: Arc<[(PathBuf, usize)]>, size: Size) -> Self {
+    fn at_start(files: Arc<[(Input, usize)]>, size: Size) -> Self {
         Self {
             files,
             size,
@@ -100,11 +98,11 @@ impl Frames {
     }
 
     fn read(&mut self) -> Result<Frame, Error> {
-        let (path, count) = &self.files[self.file];
-        let mut stack = self.stack.take().map_or_else(|| open_stack(path), Ok)?;
+        let (input, count) = &self.files[self.file];
+        let mut stack = self.stack.take().map_or_else(|| open_stack(input), Ok)?;
         self.read_from_file += 1;
         let place = Place {
-            path,
+            path: input.name(),
             frame: self.read_from_file,
             size: self.size,
         };
@@ -132,9 +130,9 @@ impl Iterator for Frames {
 }
 
 /// A file's first bytes tell its format. Its name matters only when they tell nothing.
-fn open_stack(path: &Path) -> Result<Box<dyn Stack>, Error> {
-    let mut start = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
+fn open_stack(input: &Input) -> Result<Box<dyn Stack>, Error> {
+    let (path, mut start) = (input.name(), Vec::new());
+    let read = input.open()?.take(64).read_to_end(&mut start);
     read.map_err(|cause| Error::reading(path, cause))?;
     let refuse = |found| {
         Err(Error::new(
@@ -145,7 +143,11 @@ fn open_stack(path: &Path) -> Result<Box<dyn Stack>, Error> {
     };
     Ok(match start[..] {
         [] => return refuse("the file is empty, so it holds no frames"),
-        [0x93, ..] => Box::new(npy::Npy::open(path)?),
+        [0x93, ..] => Box::new(npy::Npy::open(input)?),
+        _ if input.path().is_none() => {
+            let found = "frames in memory must be an NPY array";
+            return Err(Error::new(path, found, "give an array, or name the file"));
+        }
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
             Box::new(tiff::Tiff::open(path)?)
         }

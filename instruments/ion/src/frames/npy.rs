@@ -1,15 +1,13 @@
 //! Frames in an NPY array of shape (frame, row, column) or (row, column).
 
-use std::path::Path;
-
 use super::stack::{Place, Stack, Survey, colour_error};
-use qreadout_formats::{Error, npy};
+use qreadout_formats::{Error, Input, npy};
 
 pub(super) struct Npy(npy::Reader);
 
 impl Npy {
-    pub fn open(path: &Path) -> Result<Self, Error> {
-        npy::Reader::open(path).map(Self)
+    pub fn open(input: &Input) -> Result<Self, Error> {
+        npy::Reader::open(input).map(Self)
     }
 }
 

@@ -1,10 +1,13 @@
 //! A simulated EMCCD camera that looks at a chain or an array of ions.
 
+mod trap;
+
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rand_distr::{Exp1, Poisson, StandardNormal};
 
-use super::Frame;
+use crate::Frame;
+pub use IonLayout as Scene;
 
 /// Pixels between the outermost ions and the edge of a generated scene.
 const MARGIN: f64 = 6.0;
@@ -67,7 +70,7 @@ impl Emccd {
     }
 }
 
-/// One ion of a [`Scene`].
+/// One ion of an [`IonLayout`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Emitter {
@@ -82,7 +85,7 @@ pub struct Emitter {
 /// What the camera looks at.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Scene {
+pub struct IonLayout {
     /// Pixels in a row.
     pub width: usize,
     /// Rows in a frame.
@@ -97,7 +100,7 @@ pub struct Scene {
     pub stray_photons: f64,
 }
 
-impl Scene {
+impl IonLayout {
     /// Ions at the given `[x, y]` positions, each bright in half of the frames.
     pub fn new(width: usize, height: usize, positions: &[[f64; 2]]) -> Self {
         let emitter = |&position| Emitter {
@@ -117,7 +120,7 @@ impl Scene {
 
     /// A horizontal chain in a harmonic trap, whose central ions are `spacing` pixels apart.
     pub fn chain(ions: usize, spacing: f64) -> Self {
-        let along = super::trap::equilibrium(ions);
+        let along = trap::equilibrium(ions);
         let closest = along.windows(2).map(|pair| pair[1] - pair[0]);
         let scale = spacing / closest.reduce(f64::min).unwrap_or(1.0);
         let positions: Vec<_> = along.iter().map(|x| [x * scale, 0.0]).collect();
@@ -160,14 +163,14 @@ pub struct Exposure {
 /// An endless series of simulated exposures. The same seed gives the same series.
 #[derive(Clone, Debug)]
 pub struct Source {
-    scene: Scene,
+    scene: IonLayout,
     sensor: Emccd,
     random: SmallRng,
 }
 
 impl Source {
     /// Points `sensor` at `scene`. Fails on a setting outside its physical range.
-    pub fn new(scene: Scene, sensor: Emccd, seed: u64) -> Result<Self, SourceError> {
+    pub fn new(scene: IonLayout, sensor: Emccd, seed: u64) -> Result<Self, SourceError> {
         let settings = [
             ("width", scene.width as f64, 65535.0),
             ("height", scene.height as f64, 65535.0),
@@ -207,14 +210,14 @@ impl Source {
     /// The demonstration: a chain of `ions` on the default sensor, misread a few times in 1,000.
     pub fn demo(ions: usize, seed: u64) -> Self {
         Self {
-            scene: Scene::chain(ions, 4.5),
+            scene: IonLayout::chain(ions, 4.5),
             sensor: Emccd::default(),
             random: SmallRng::seed_from_u64(seed),
         }
     }
 
     /// What the camera looks at.
-    pub fn scene(&self) -> &Scene {
+    pub fn scene(&self) -> &IonLayout {
         &self.scene
     }
 

@@ -1,7 +1,7 @@
 //! What a report needs of a run, in memory that does not grow with it.
 
-use super::Shot;
-use super::calibrate::Histogram;
+use super::Histogram;
+use crate::Shot;
 
 /// The shots that are kept whole. They also fix the bins of the histograms.
 const KEPT_SHOTS: usize = 256;
@@ -9,7 +9,7 @@ const BINS: i64 = 40;
 
 /// The running totals of one ion.
 #[derive(Clone, Default)]
-pub(super) struct IonTotals {
+pub(crate) struct IonTotals {
     pub read: u64,
     pub bright: u64,
     sum: f64,
@@ -19,10 +19,9 @@ pub(super) struct IonTotals {
 }
 
 #[derive(Default)]
-pub(super) struct Statistics {
+pub(crate) struct Statistics {
     pub shots: u64,
     pub faulty: u64,
-    pub clipped: u64,
     pub ions: Vec<IonTotals>,
     pub first_shots: Vec<Vec<Option<bool>>>,
 }
@@ -30,7 +29,6 @@ pub(super) struct Statistics {
 impl Statistics {
     pub fn add(&mut self, shot: &Shot) {
         self.shots += 1;
-        self.clipped += u64::from(shot.clipped);
         if self.first_shots.len() < KEPT_SHOTS {
             self.first_shots.push(shot.states.clone());
         }

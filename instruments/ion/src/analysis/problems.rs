@@ -54,7 +54,7 @@ pub enum CalibrateError {
     },
 
     /// The number of ions is out of range.
-    #[error("cannot calibrate {ions} ions; give --ions from 1 to 65535")]
+    #[error("cannot calibrate {ions} ions; give 'ions' from 1 to 65535")]
     IonCount {
         /// The number asked for.
         ions: usize,
@@ -62,7 +62,7 @@ pub enum CalibrateError {
 
     /// A limit leaves no room for a mask.
     #[error(
-        "{parameter} is {found}, too small for these ions; use --set {parameter}={least} or more"
+        "{parameter} is {found}, too small for these ions; use 'design.{parameter}={least}' or more"
     )]
     Limit {
         /// The design parameter.
@@ -99,7 +99,7 @@ pub enum CalibrateError {
 
     /// The frames show fewer spots than there should be ions.
     #[error(
-        "the frames show {found} of the {ions} spots asked for; check --ions, or take more frames \
+        "the frames show {found} of the {ions} spots asked for; check 'ions', or take more frames \
          in which every ion is sometimes bright"
     )]
     TooFewSpots {
@@ -111,7 +111,7 @@ pub enum CalibrateError {
 
     /// Other ions are nearer to every pixel of an ion's spot.
     #[error(
-        "ion {ion} is too close to others to have a pixel of its own; check --ions, or raise overlap with --set"
+        "ion {ion} is too close to others to have a pixel of its own; check 'ions', or raise 'design.overlap'"
     )]
     NoPixels {
         /// Counted from 1.
@@ -170,11 +170,11 @@ impl fmt::Display for Warning {
         match self {
             Self::MoreSpots(spots) => write!(
                 f,
-                "the frames show more spots than ions, and the weakest {spots} got no mask; check --ions"
+                "the frames show more spots than ions, and the weakest {spots} got no mask; check 'ions'"
             ),
             Self::FaintSpots(ions) => write!(
                 f,
-                "{}: the spot is faint and may not be an ion; check the mean image and --ions",
+                "{}: the spot is faint and may not be an ion; check the mean image and 'ions'",
                 listed(ions)
             ),
             Self::ThresholdFromBackground(ions) => write!(

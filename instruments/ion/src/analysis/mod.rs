@@ -19,6 +19,7 @@ mod response;
 mod sample;
 mod spot;
 mod stack;
+pub(crate) mod statistics;
 mod survey;
 mod threshold;
 mod trial;
@@ -48,13 +49,13 @@ const REFINEMENTS: usize = 2;
 ///
 /// ```
 /// use std::convert::Infallible;
-/// use qreadout::ion::calibrate::{Options, calibrate};
-/// use qreadout::ion::source::Source;
+/// use qreadout::ion::analysis::{Options, calibrate};
+/// use qreadout::ion::physics::Source;
 ///
 /// let frames = || Source::demo(5, 1).take(200).map(|shot| Ok(shot.frame));
 /// let fit = calibrate(|| Ok::<_, Infallible>(frames()), &Options::new(5))?;
 /// assert_eq!(fit.calibration.mask.ions(), 5);
-/// # Ok::<(), qreadout::ion::calibrate::CalibrateError>(())
+/// # Ok::<(), qreadout::ion::analysis::CalibrateError>(())
 /// ```
 pub fn calibrate<I, E>(
     open: impl FnMut() -> Result<I, E>,
