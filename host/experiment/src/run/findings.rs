@@ -60,6 +60,11 @@ impl Run<'_> {
 
     /// Adds a warning. Write a setting's name in single quotes, so that front ends can respell it.
     pub fn warn(&mut self, text: impl ToString) -> &mut Self {
+        let text = text.to_string();
+        let is_about = |name: &String| text.starts_with(&format!("'{name}' has no effect"));
+        if self.station.unasked.iter().any(is_about) {
+            return self;
+        }
         let text = self.spell(text);
         if !self.conclusion.warnings.contains(&text) {
             self.conclusion.warnings.push(text);

@@ -218,7 +218,8 @@ impl Setting {
         Err(format!("it must be {range}"))
     }
 
-    fn conflicts_with(&self, other: &Self) -> bool {
+    /// Whether the two cannot be given together.
+    pub fn conflicts_with(&self, other: &Self) -> bool {
         self.conflicts.contains(&other.name) || other.conflicts.contains(&self.name)
     }
 }

@@ -59,6 +59,10 @@ pub struct Station {
     /// Rewrites the warnings and failures in the results, with [`respell`](crate::respell).
     #[doc(hidden)]
     pub spelling: Option<Spelling>,
+    /// The settings that a front end gives of its own accord. Nobody is warned that they have no
+    /// effect.
+    #[doc(hidden)]
+    pub unasked: Vec<String>,
     pub(crate) experiments: Experiments,
     pub(crate) design: Parameters,
     pub(crate) name: String,
@@ -167,6 +171,7 @@ impl Station {
             cancel: Cancel::default(),
             progress: Progress::default(),
             spelling: None,
+            unasked: Vec::new(),
             name: name.to_owned(),
             options: options.clone(),
             experiments,
