@@ -8,7 +8,8 @@ use serde_json::{Map, Value, json};
 use super::ArrayInfo;
 use crate::Ending;
 
-pub(crate) const SUMMARY_FORMAT: u32 = 1;
+/// The format of `summary.json`.
+pub const SUMMARY_FORMAT: u32 = 1;
 
 /// All that is known of a run. A checkpoint stores it, so new fields need a default.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -22,7 +23,8 @@ pub struct Conclusion {
     pub failures: Vec<String>,
     /// Its arrays.
     pub arrays: Vec<ArrayInfo>,
-    pub(crate) origin: Origin,
+    #[doc(hidden)]
+    pub origin: Origin,
     pub(crate) title: String,
     pub(crate) subtitle: String,
     pub(crate) simulated_input: bool,

@@ -10,8 +10,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
-pub use conclusion::Conclusion;
-pub(crate) use conclusion::SUMMARY_FORMAT;
+pub use conclusion::{Conclusion, SUMMARY_FORMAT};
 pub use folder::{Folder, recover};
 pub use memory::Memory;
 
@@ -83,7 +82,8 @@ pub struct ArrayInfo {
     pub(crate) row_bytes: u64,
     pub(crate) bytes: u64,
     /// Whether rows are appended to it, as opposed to its being saved whole.
-    pub(crate) grows: bool,
+    #[doc(hidden)]
+    pub grows: bool,
 }
 
 impl ArrayInfo {
