@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{self, Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use sha2::{Digest, Sha256};
 
@@ -11,6 +12,15 @@ use crate::{Error, Result};
 
 /// Part of every name. Raise it when the same inputs are to give different files.
 const FORMAT: u32 = 1;
+
+/// The file in each entry that holds its products' checksums. It is touched at each use.
+const CHECKSUMS: &str = "checksums";
+/// The size of the cache, unless `QREADOUT_CACHE_MB` gives another.
+const DEFAULT_MEGABYTES: u64 = 1000;
+/// An entry that was used this recently may be about to be loaded, so it is never removed.
+const IN_USE: Duration = Duration::from_secs(60);
+/// The characters of a [`digest`].
+const DIGEST_LENGTH: usize = 24;
 
 pub(super) struct Cache {
     folder: PathBuf,
@@ -45,7 +55,7 @@ impl Cache {
 
     /// The folder called `name`, holding `products`.
     ///
-    /// If any is missing, one caller runs `make` in an empty folder while the others wait. The
+    /// If any is missing or damaged, one caller runs `make` in an empty folder while the others wait. The
     /// products appear together and whole, however the maker ends.
     pub(super) fn entry(
         &self,
@@ -54,7 +64,7 @@ impl Cache {
         make: impl FnOnce(&Path) -> Result<()>,
     ) -> Result<PathBuf> {
         let entry = self.folder.join(name);
-        let is_whole = || products.iter().all(|file| entry.join(file).is_file());
+        let is_whole = || is_intact(&entry, products);
         if is_whole() {
             return Ok(entry);
         }
@@ -78,11 +88,44 @@ impl Cache {
                 .map_err(Error::at(&path))?;
         }
 
+        let sums = checksums(&finished, products).map_err(Error::at(&finished))?;
+        super::write(&finished.join(CHECKSUMS), &sums)?;
+
         remove(&entry)?;
         fs::rename(&finished, &entry).map_err(Error::at(&entry))?;
         remove(&work)?;
+        self.prune();
 
         Ok(entry)
+    }
+
+    /// Removes the entries that have gone unused for longest, until the rest fit the limit.
+    fn prune(&self) {
+        let megabytes = std::env::var("QREADOUT_CACHE_MB").ok();
+        let megabytes = megabytes.and_then(|text| text.trim().parse().ok());
+        let mut room = megabytes
+            .unwrap_or(DEFAULT_MEGABYTES)
+            .saturating_mul(1_000_000);
+
+        let folders = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let mut entries = Vec::from_iter(folders.filter_map(|folder| Usage::of(&folder)));
+        entries.sort_by_key(|entry| entry.age);
+        for entry in entries {
+            let fits = entry.bytes <= room;
+            room = room.saturating_sub(entry.bytes);
+            if fits || entry.age < IN_USE {
+                continue;
+            }
+            // A folder whose lock is held is being made.
+            let lock = self.folder.join(format!("{}.lock", entry.name));
+            if let Some(_lock) = File::create(&lock)
+                .ok()
+                .filter(|file| file.try_lock().is_ok())
+            {
+                fs::remove_dir_all(entry.folder).ok();
+                fs::remove_file(lock).ok();
+            }
+        }
     }
 
     /// The operating system releases the lock when the file closes, even if the process is killed.
@@ -96,6 +139,61 @@ impl Cache {
     }
 }
 
+/// What an entry, or the work of a killed compiler, takes of the cache.
+struct Usage {
+    name: String,
+    folder: PathBuf,
+    bytes: u64,
+    /// The time since its last use.
+    age: Duration,
+}
+
+impl Usage {
+    /// `None` is something that the cache did not make.
+    fn of(entry: &fs::DirEntry) -> Option<Self> {
+        let (folder, name) = (entry.path(), entry.file_name().into_string().ok()?);
+        let name = name.trim_end_matches(".work").to_owned();
+        let (_, key) = name.rsplit_once('-')?;
+        let is_key = key.len() == DIGEST_LENGTH && key.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let files = fs::read_dir(&folder).ok().filter(|_| is_key)?;
+        let files = Vec::from_iter(files.flatten().filter_map(|file| file.metadata().ok()));
+        let used = files.iter().filter_map(|file| file.modified().ok()).max()?;
+
+        Some(Self {
+            name,
+            folder,
+            bytes: files.iter().map(fs::Metadata::len).sum(),
+            age: used.elapsed().unwrap_or_default(),
+        })
+    }
+}
+
+fn checksums(folder: &Path, products: &[&str]) -> io::Result<String> {
+    let line = |product: &&str| {
+        let bytes = fs::read(folder.join(product))?;
+        Ok(format!(
+            "{product} {} {:08x}\n",
+            bytes.len(),
+            crc32fast::hash(&bytes)
+        ))
+    };
+
+    products.iter().map(line).collect()
+}
+
+/// Whether the products are as they were made. Loading a truncated library would end the program.
+fn is_intact(entry: &Path, products: &[&str]) -> bool {
+    let path = entry.join(CHECKSUMS);
+    let (Ok(recorded), Ok(found)) = (fs::read_to_string(&path), checksums(entry, products)) else {
+        return false;
+    };
+    File::open(path)
+        .and_then(|file| file.set_modified(SystemTime::now()))
+        .ok();
+
+    recorded == found
+}
+
 /// 96 bits of SHA-256, in hexadecimal. Where one part ends and the next begins counts too.
 pub(super) fn digest(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let mut hash = Sha256::new_with_prefix(FORMAT.to_le_bytes());
@@ -104,7 +202,7 @@ pub(super) fn digest(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String
         hash.update(part.as_ref());
     }
 
-    format!("{:.24x}", hash.finalize())
+    format!("{:.DIGEST_LENGTH$x}", hash.finalize())
 }
 
 fn user_folder() -> Option<PathBuf> {

@@ -1,5 +1,6 @@
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::time::{Duration, SystemTime};
 use std::{env, fs};
 
 use qreadout_cosim::{Model, Result, Trial, Verilator};
@@ -56,6 +57,44 @@ fn two_processes_share_a_cold_cache_whose_path_has_spaces_and_accents() {
 
     fs::remove_file(&library).unwrap();
     assert_contains(&report(start()), "1 passed");
+
+    let whole = fs::read(&library).unwrap();
+    fs::write(&library, &whole[..whole.len() / 3]).unwrap();
+    assert_contains(&report(start()), "1 passed");
+    assert_eq!(fs::read(&library).unwrap().len(), whole.len());
+}
+
+#[test]
+fn a_full_cache_drops_the_models_that_have_gone_unused_for_longest() {
+    let cache = tempfile::tempdir().unwrap();
+    let key = "0123456789abcdef01234567";
+    let folders = [
+        (format!("older-{key}"), 3),
+        (format!("newer-{key}"), 1),
+        (format!("killed-{key}.work"), 2),
+        ("my-notes".to_owned(), 4),
+    ];
+    for (name, days) in &folders {
+        fs::create_dir(cache.path().join(name)).unwrap();
+        let file = fs::File::create(cache.path().join(name).join("model.so")).unwrap();
+        file.set_len(30_000_000).unwrap();
+        file.set_modified(SystemTime::now() - Duration::from_secs(days * 86_400))
+            .unwrap();
+    }
+
+    let mut process = another_process();
+    process
+        .env("QREADOUT_CACHE", cache.path())
+        .env("QREADOUT_CACHE_MB", "50");
+    assert_contains(&report(process.spawn().unwrap()), "1 passed");
+
+    let left = folders.map(|(name, _)| cache.path().join(name).exists());
+    assert_eq!(left, [false, true, false, true]);
+    assert_eq!(
+        entries(cache.path()).len(),
+        4,
+        "with the model and the runtime"
+    );
 }
 
 #[test]
