@@ -11,10 +11,15 @@ use toml::de::{DeTable, DeValue, Deserializer};
 
 use super::{Error, Input, Output, quoted, text};
 
+/// The limits on what is parsed. The largest calibration has 790,000 values and 2.1 million marks.
+const MOST_VALUES: usize = 1_000_000;
+const MOST_MARKS: usize = 2_500_000;
+
 /// Reads a file of any format from 1 to `newest`. A file that states no format has format 1.
 pub fn read<T: DeserializeOwned>(input: impl Into<Input>, newest: u32) -> Result<T, Error> {
     let input = input.into();
     let (path, text) = (input.name(), text::read(&input)?);
+    check_size(path, &text)?;
     let mut table = DeTable::parse(&text).map_err(|cause| {
         let found = format!("this is not valid TOML: {}", cause.message().trim());
         Error::new(
@@ -73,6 +78,26 @@ pub fn line_of(input: impl Into<Input>, keys: &[&str]) -> Option<u64> {
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let likeness = |near: &&str| strsim::jaro_winkler(&name.to_lowercase(), &near.to_lowercase());
     qreadout_hdl::nearest(name, known).filter(|near| likeness(near) > 0.7)
+}
+
+/// The parser takes over 100 bytes for a value, more for a key, and some for each mark between them.
+fn check_size(path: &Path, text: &str) -> Result<(), Error> {
+    let (mut values, mut marks, mut previous) = (0, 0, 0);
+    for byte in text.bytes() {
+        values += match byte {
+            b',' | b'[' => 1,
+            b'=' | b'{' => 4,
+            _ => 0,
+        };
+        let starts_space = b" \t".contains(&byte) && !b" \t".contains(&previous);
+        marks += usize::from(starts_space || b",.=[]{}\n\"'".contains(&byte));
+        previous = byte;
+    }
+    if values <= MOST_VALUES && marks <= MOST_MARKS {
+        return Ok(());
+    }
+    let found = "it holds far more values than any design, calibration or sequence";
+    Err(Error::new(path, found, "check that this is the right file"))
 }
 
 fn line_at(text: &str, offset: usize) -> u64 {

@@ -12,13 +12,17 @@ use super::{Error, Input, InputReader};
 
 const CHUNK_BYTES: u64 = 1 << 16;
 
-/// The most text held at once: one line, or a file that is read whole.
+/// The longest file that is read whole.
 const MOST_BYTES: usize = 64 << 20;
+/// The longest line of a file that is streamed. Its cells take up to 40 times as much memory.
+const LONGEST_LINE: usize = 2 << 20;
 
 /// Reads a whole file of up to 64 MiB. Every line of the result ends in LF.
 pub fn read(input: impl Into<Input>) -> Result<String, Error> {
     let (input, mut text) = (input.into(), String::new());
-    for line in Lines::open(&input)? {
+    let mut lines = Lines::open(&input)?;
+    lines.longest = MOST_BYTES;
+    for line in lines {
         text += &line?.text;
         text.push('\n');
         if text.len() > MOST_BYTES {
@@ -52,6 +56,8 @@ pub struct Lines {
     number: u64,
     after_cr: bool,
     failed: bool,
+    /// The most bytes in a line.
+    longest: usize,
 }
 
 impl Lines {
@@ -68,6 +74,7 @@ impl Lines {
             number: 0,
             after_cr: false,
             failed: false,
+            longest: LONGEST_LINE,
         };
         lines.refill()?;
         if lines.chunk.starts_with(b"PK\x03\x04") {
@@ -131,10 +138,12 @@ impl Lines {
                 .iter()
                 .position(|byte| matches!(byte, b'\n' | b'\r' | 0));
             bytes.extend_from_slice(&rest[..end.unwrap_or(rest.len())]);
-            if bytes.len() > MOST_BYTES {
-                return Err(
-                    self.refuse("the line is longer than 64 MiB", "save long records as NPY")
-                );
+            if bytes.len() > self.longest {
+                let found = format!("the line is longer than {} MiB", self.longest >> 20);
+                return Err(self.refuse(
+                    &found,
+                    "put each row on a line of its own, or save it as NPY",
+                ));
             }
             match end {
                 None => self.used = self.chunk.len(),

@@ -22,20 +22,20 @@ const NEEDS: [Need; 6] = [
     ),
     (
         "nextpnr-ecp5",
-        "report --timing, and ECP5 bitstreams",
+        "clock rates, and ECP5 bitstreams",
         Some("--version"),
         ECP5_TOOLS,
     ),
     ("ecppack", "ECP5 bitstreams", Some("--version"), ECP5_TOOLS),
     (
         "iverilog",
-        "running a --testbench folder",
+        "running a testbench",
         Some("-V"),
         "`apt install iverilog`, or conda-forge's `iverilog`",
     ),
     (
         "make",
-        "running a --testbench folder",
+        "running a testbench",
         Some("--version"),
         "`apt install make`",
     ),

@@ -22,7 +22,8 @@ use super::Error;
 pub struct Output {
     staging: Staging,
     removals: Vec<PathBuf>,
-    replaced_folders: Vec<String>,
+    /// Lists of files and folders to clear of earlier results, each with its label.
+    replaced: Vec<(String, Vec<String>)>,
     /// Canonical paths.
     inputs: Vec<PathBuf>,
     earlier: Option<earlier::Plan>,
@@ -130,14 +131,20 @@ impl Output {
     /// did not. Files that someone else has added or edited stay.
     pub fn replace_folder(&mut self, name: &str) -> Result<(), Error> {
         self.inside(name.as_ref())?;
-        self.replaced_folders.push(name.to_owned());
+        self.replace_files(name, &[name]);
         Ok(())
+    }
+
+    /// As [`replace_folder`](Self::replace_folder), for a group of files that is called `label`.
+    pub fn replace_files(&mut self, label: &str, names: &[&str]) {
+        let names = names.iter().map(|&name| name.to_owned());
+        self.replaced.push((label.to_owned(), names.collect()));
     }
 
     /// Moves every result into place. If one cannot be moved, the earlier results are put back.
     pub fn commit(mut self) -> Result<(), Error> {
-        for folder in &self.replaced_folders {
-            let stale = written::renew_list(&self, folder)?;
+        for (label, paths) in &self.replaced {
+            let stale = written::renew_list(&self, label, paths)?;
             self.removals.extend(stale);
         }
         let mut removals = std::mem::take(&mut self.removals);
@@ -174,7 +181,7 @@ impl From<Staging> for Output {
         Self {
             staging,
             removals: Vec::new(),
-            replaced_folders: Vec::new(),
+            replaced: Vec::new(),
             inputs: Vec::new(),
             earlier: None,
         }

@@ -1,4 +1,4 @@
-//! Which files of a subfolder an earlier run wrote, and so may be removed.
+//! Which files an earlier run wrote, and so may be removed.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -18,15 +18,21 @@ struct List {
     written: BTreeMap<PathBuf, String>,
 }
 
-/// Lists what `out` holds under `folder`, and returns the unedited files of the earlier list.
-pub(super) fn renew_list(out: &Output, folder: &str) -> Result<Vec<PathBuf>, Error> {
+/// Lists what `out` holds of `paths`, which are files or folders, and returns the unedited files of
+/// the earlier list of this `label`.
+pub(super) fn renew_list(
+    out: &Output,
+    label: &str,
+    paths: &[String],
+) -> Result<Vec<PathBuf>, Error> {
     let list_name = format!(
         ".qreadout-{}.toml",
-        folder.trim_end_matches('/').replace('/', "-")
+        label.trim_end_matches('/').replace('/', "-")
     );
+    let is_listed = |name: &Path| paths.iter().any(|path| name.starts_with(path));
     let mut list = List::default();
     for name in out.staging.names()? {
-        if name.starts_with(folder) {
+        if is_listed(&name) {
             let sum = checksum(&out.staged_path(&name)?);
             list.written.extend(sum.map(|sum| (name, sum)));
         }
@@ -36,7 +42,7 @@ pub(super) fn renew_list(out: &Output, folder: &str) -> Result<Vec<PathBuf>, Err
     // Without a readable list, no file is known to be ours.
     let earlier: List = stored::read(out.folder().join(list_name), FORMAT).unwrap_or_default();
     let unedited = earlier.written.into_iter().filter(|(name, sum)| {
-        name.starts_with(folder)
+        is_listed(name)
             && out.inside(name).is_ok()
             && checksum(&out.folder().join(name)).as_ref() == Some(sum)
     });

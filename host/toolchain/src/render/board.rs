@@ -45,9 +45,7 @@ pub fn render_board(gateware: &Gateware, out: &mut Output) -> Result<()> {
     if let Some(map) = &gateware.registers {
         write_registers("board_registers", "qreadout_board", parameters, map, out)?;
     }
-    for name in SCRIPTS {
-        out.remove(name)?;
-    }
+    out.replace_files("scripts", &SCRIPTS);
     for (name, text) in &gateware.files {
         out.write(name, text)?;
     }
