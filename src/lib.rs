@@ -1,42 +1,50 @@
 //! Readout gateware for quantum laboratories.
 //!
-//! Each instrument has a driver, which reaches the hardware through a [`device::Device`]. A
-//! simulated device runs the same Verilog that goes on a board.
+//! Each instrument has experiments, which run on an [`experiment::Station`], and below them a
+//! driver, which reaches the hardware through a [`device::Device`]. A simulated device runs the
+//! same Verilog that goes on a board.
 
-// Without a simulator, nothing attaches the stimuli that the commands describe.
-#![cfg_attr(not(feature = "sim"), allow(dead_code))]
-
-pub mod board;
 pub mod cli;
-pub mod device;
-pub mod generator;
+
+/// The one way to an instrument, simulated or on a board.
+pub mod device {
+    #[cfg(feature = "sim")]
+    pub use qreadout_device::{Activity, Bench, Physics, Progress, SimOptions, Simulated};
+    pub use qreadout_device::{
+        Access, Address, BenchError, Cancel, Clocks, Connection, Device, Effort, Error, Header,
+        Network, Record, Serial, Stimulus, identify,
+    };
+}
+
+#[cfg(feature = "sim")]
+pub use qreadout_cosim as cosim;
+#[doc(inline)]
+pub use qreadout_device::{board, generator};
+pub use qreadout_experiment::Error;
+pub use qreadout_formats::Error as FileError;
+pub use qreadout_hdl as hdl;
+pub use qreadout_rtl as rtl;
+#[doc(inline)]
+pub use {
+    qreadout_experiment as experiment, qreadout_ion as ion, qreadout_mux as mux,
+    qreadout_qubit as qubit, qreadout_report as report, qreadout_spectrum as spectrum,
+    qreadout_vna as vna,
+};
 
 // The project's own tests and benchmarks use these. They are no part of the API.
 #[doc(hidden)]
-pub mod files;
-#[doc(hidden)]
-pub mod toolchain;
-#[doc(hidden)]
-pub mod units;
+pub use {qreadout_formats as files, qreadout_formats::units, qreadout_toolchain as toolchain};
 
-mod design;
-mod error;
-mod laboratory;
-mod report;
-mod serve;
-
-pub mod ion;
-pub mod mux;
-pub mod qubit;
-pub mod spectrum;
-pub mod vna;
-
-pub use error::Error;
-pub use files::Error as FileError;
-#[cfg(feature = "sim")]
-pub use qreadout_cosim as cosim;
-pub use qreadout_hdl as hdl;
-pub use qreadout_rtl as rtl;
+/// qreadout's own instruments, with their experiments.
+pub fn registry() -> experiment::Registry {
+    experiment::Registry(vec![
+        ion::experiments(),
+        qubit::experiments(),
+        vna::experiments(),
+        spectrum::experiments(),
+        mux::experiments(),
+    ])
+}
 
 /// The Rust in the manual.
 #[cfg(all(doctest, feature = "sim"))]

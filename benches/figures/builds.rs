@@ -10,8 +10,6 @@ use crate::program::Program;
 use crate::table::Table;
 use crate::tool;
 
-const EDITED: &str = "rtl_templates/ion/decide.v";
-
 pub fn measure() {
     let lab = Program::new();
     let mut clone = Command::new("git");
@@ -50,11 +48,19 @@ pub fn measure() {
         table.push([name, &format!("{took:.1}"), &Vec::from_iter(new).join(", ")]);
     };
 
-    step("A clean release build", "cargo build --release");
+    let edit = |file: &str| {
+        let file = format!("checkout/{file}");
+        fs::write(lab.path(&file), lab.read(&file) + "\n// An edit.\n").unwrap();
+    };
+
+    step("A cold `make demo`", "make demo");
     step("A build with nothing changed", "cargo build --release");
-    step("`make demo`", "make demo");
-    let edited = lab.read(&format!("checkout/{EDITED}")) + "\n// An edit.\n";
-    fs::write(lab.path("checkout").join(EDITED), edited).unwrap();
+    edit("instruments/mux/src/experiments/run.rs");
+    step(
+        "A build after an edit to the host code of `mux`",
+        "cargo build --release",
+    );
+    edit("rtl_templates/ion/decide.v");
     step(
         "A build after an edit to a template of `ion`",
         "cargo build --release",

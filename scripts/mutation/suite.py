@@ -26,6 +26,8 @@ NOT_OF_HARDWARE = {
     "generator",
     "hdl",
     "ion_calibration",
+    "release",
+    "results",
     "serve",
 }
 

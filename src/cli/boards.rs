@@ -8,11 +8,11 @@ use qreadout_rtl::boards::{self, BOARDS, Board, Family, Gateware};
 use qreadout_rtl::{Error, Parameters};
 
 use super::designs::Chosen;
-use super::{WrongCall, print};
-use crate::design;
-use crate::files::{self, Output};
-use crate::report::Table;
-use crate::toolchain::{self, Effort, ToolError, ecp5, vivado};
+use super::{WrongCall, print, tell, warn};
+use qreadout_experiment::Registry;
+use qreadout_formats::{self as files, Output};
+use qreadout_report::Table;
+use qreadout_toolchain::{self as toolchain, Effort, ToolError, ecp5, vivado};
 
 #[derive(Args)]
 pub(super) struct Boards {
@@ -44,7 +44,7 @@ pub(super) struct Bitstream {
 impl Boards {
     pub fn run(&self) -> Result<()> {
         let Some(name) = &self.board else {
-            print(list());
+            print(list())?;
             return Ok(());
         };
         let board = boards::board(name).map_err(WrongCall::from_error)?;
@@ -53,7 +53,6 @@ impl Boards {
             (None, true) => bail!(WrongCall(format!("{} takes no file of facts", board.name))),
             (_, false) => print(describe(board)),
         }
-        Ok(())
     }
 }
 
@@ -113,9 +112,11 @@ fn tools(family: Family) -> &'static str {
 }
 
 impl Bitstream {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, registry: &Registry) -> Result<()> {
         let board = boards::board(&self.board).map_err(WrongCall::from_error)?;
-        let parameters = self.chosen.parameters(|name| defaults(board, name))?;
+        let parameters = self
+            .chosen
+            .parameters(registry, |name| defaults(registry, board, name))?;
         let gateware = self.place(board, &parameters)?;
         let folder = &self.chosen.out;
         let mut out = Output::create(folder)?;
@@ -124,17 +125,15 @@ impl Bitstream {
             .defaults(parameters.instrument())
             .is_ok_and(|known| known == parameters);
         if !self.no_fit_check && !is_known {
-            check_fit(board, &gateware)?;
+            check_fit(registry, board, &gateware)?;
         }
 
-        design::render_board(&gateware, &mut out)?;
+        toolchain::render_board(&gateware, &mut out)?;
         let command = prepare(&gateware, &out)?;
         out.commit()?;
         set_aside(&gateware, folder)?;
         if gateware.figures.contains_key("placeholder_facts") {
-            eprintln!(
-                "warning: these facts are a placeholder, so never load what is built from them"
-            );
+            warn("these facts are a placeholder, so never load what is built from them");
         }
         let elsewhere = format!(
             "copy {} to a machine with {}, and run inside it:\n  {command}",
@@ -145,7 +144,7 @@ impl Bitstream {
             print(format_args!(
                 "Prepared {}. To build it, {elsewhere}",
                 gateware.name()
-            ));
+            ))?;
             return Ok(());
         }
 
@@ -156,8 +155,7 @@ impl Bitstream {
             other => other.into(),
         })?;
         let bitstream = folder.join(format!("{}.bit", gateware.name()));
-        print(format_args!("Wrote {}", bitstream.display()));
-        Ok(())
+        print(format_args!("Wrote {}", bitstream.display()))
     }
 
     fn place(&self, board: &Board, parameters: &Parameters) -> Result<Gateware> {
@@ -180,8 +178,8 @@ impl Bitstream {
     }
 }
 
-fn defaults(board: &Board, instrument: &str) -> Result<Parameters, Error> {
-    board.adapt(super::instrument(instrument)?.defaults())
+fn defaults(registry: &Registry, board: &Board, instrument: &str) -> Result<Parameters, Error> {
+    board.adapt(registry.get(instrument)?.instrument().defaults())
 }
 
 /// Keeps an earlier build, which may have taken hours, from passing for that of the new sources.
@@ -198,7 +196,10 @@ fn set_aside(gateware: &Gateware, folder: &Path) -> Result<(), files::Error> {
     for name in names.filter(|name| folder.join(name).exists()) {
         std::fs::rename(folder.join(name), place.join(name)).map_err(failed)?;
     }
-    eprintln!("The earlier bitstream is now in {}", place.display());
+    tell(format_args!(
+        "The earlier bitstream is now in {}",
+        place.display()
+    ));
     Ok(())
 }
 
@@ -218,10 +219,10 @@ fn build(gateware: &Gateware, folder: &Path) -> Result<(), ToolError> {
     }
 }
 
-fn check_fit(board: &Board, gateware: &Gateware) -> Result<()> {
+fn check_fit(registry: &Registry, board: &Board, gateware: &Gateware) -> Result<()> {
     let fit = match toolchain::fit(gateware, Effort::Blocks) {
         Err(ToolError::Missing { .. }) => {
-            eprintln!("warning: Yosys was not found, so these sizes are not known to fit");
+            warn("Yosys was not found, so these sizes are not known to fit");
             return Ok(());
         }
         fit => fit?,
@@ -231,7 +232,7 @@ fn check_fit(board: &Board, gateware: &Gateware) -> Result<()> {
         return Ok(());
     }
 
-    let defaults = defaults(board, gateware.parameters.instrument())?;
+    let defaults = defaults(registry, board, gateware.parameters.instrument())?;
     let both = defaults.iter().zip(gateware.parameters.iter());
     let changed = both.filter(|((_, default), (_, value))| default != value);
     let settings =

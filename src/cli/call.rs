@@ -1,46 +1,15 @@
-//! The instruments' commands as calls, for the server, Python and other programs.
+//! The instruments' commands as calls, for programs that already have a command line.
 
 use std::ffi::OsString;
 
-use anyhow::Result;
-use clap::ArgMatches;
+use qreadout_device::Cancel;
+use qreadout_experiment::{Ending, Folder, Sink};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::outcome::Published;
-use super::{Entry, WrongCall};
-use crate::device::{self, Cancel, Shared};
-
-/// The options that choose the hardware and the place for results, and not what is measured.
-const NOT_SETTINGS: [&str; 8] = [
-    "design",
-    "set",
-    "device",
-    "trace",
-    "testbench",
-    "out",
-    "json",
-    "help",
-];
-
-/// Where a command runs.
-#[derive(Clone, Default)]
-pub(crate) struct Context {
-    pub cancel: Cancel,
-    /// Whether the command is the whole program.
-    pub has_terminal: bool,
-    /// A device that is open already, with its name. It stands in for `--device`.
-    pub device: Option<(String, Shared)>,
-}
-
-impl Context {
-    pub(super) fn terminal() -> Self {
-        Self {
-            has_terminal: true,
-            ..Self::default()
-        }
-    }
-}
+use super::experiment::{Invocation, instrument_command, without_usage};
+use super::spelling::{TARGET_FLAGS, flags_of};
+use crate::Error;
 
 /// Why a command did not succeed.
 #[derive(Debug, thiserror::Error)]
@@ -85,25 +54,44 @@ pub struct Setting {
 
 /// Runs an instrument's command, such as `["ion", "run", "--out", "run"]`, and gives its summary.
 ///
-/// It prints nothing and leaves Ctrl-C alone. `cancel` ends its next wait for the device.
+/// It prints nothing and leaves Ctrl-C alone. `cancel` interrupts it, and keeps what it has measured.
+/// [`Station::run`](crate::experiment::Station::run) does the same with typed settings.
 pub fn call(arguments: Vec<OsString>, cancel: &Cancel) -> Result<Value, Failure> {
-    let context = Context {
-        cancel: cancel.clone(),
-        ..Context::default()
-    };
-    let published = call_in(arguments, &context)?;
-    match published.failures.is_empty() {
-        true => Ok(published.summary),
-        false => Err(Failure {
-            fault: Fault::Incomplete,
-            message: published.failures.join(". "),
-        }),
-    }
+    let registry = crate::registry();
+    let name = arguments.first().cloned().unwrap_or_default();
+    let experiments = registry.get(&name.to_string_lossy()).map_err(wrong_call)?;
+    let command = instrument_command(experiments).args_override_self(true);
+    let matches = command
+        .try_get_matches_from(arguments)
+        .map_err(without_usage)
+        .map_err(wrong_call)?;
+    let call = Invocation::parse(experiments, &matches).map_err(wrong_call)?;
+
+    let mut folder = Folder::new(&call.target.out);
+    let station = call.station(cancel.clone());
+    let result =
+        station.and_then(|mut station| call.entry.run(&call.values, &mut station, &mut folder));
+    result
+        .map(|()| folder.summary().unwrap_or_default())
+        .map_err(|error| Failure {
+            message: flags_of(&call.entry.settings(), &error.to_string()),
+            fault: match error {
+                Error::Incomplete { .. } => Fault::Incomplete,
+                _ if error.is_connection() => Fault::Connection,
+                _ if error.ending() == Ending::Timeout => Fault::Timeout,
+                Error::Device(_) if !error.is_input() => Fault::Device,
+                _ => Fault::Input,
+            },
+        })
 }
 
 /// The options of an instrument's command. An unknown command has none.
 pub fn settings(instrument: &str, verb: &str) -> Vec<Setting> {
-    let Some(mut menu) = Entry::named(instrument).map(Entry::command) else {
+    let Some(mut menu) = crate::registry()
+        .get(instrument)
+        .ok()
+        .map(instrument_command)
+    else {
         return Vec::new();
     };
     menu.build();
@@ -114,7 +102,7 @@ pub fn settings(instrument: &str, verb: &str) -> Vec<Setting> {
     let describe = |argument: &clap::Arg| {
         let name = argument
             .get_long()
-            .filter(|name| !NOT_SETTINGS.contains(name))?;
+            .filter(|name| !TARGET_FLAGS.contains(name))?;
         let value_name = argument.get_value_names().and_then(<[_]>::first);
         let choices = argument.get_possible_values();
         Some(Setting {
@@ -135,78 +123,9 @@ pub fn settings(instrument: &str, verb: &str) -> Vec<Setting> {
     arguments.filter_map(describe).collect()
 }
 
-pub(crate) fn call_in(arguments: Vec<OsString>, context: &Context) -> Result<Published, Failure> {
-    let (entry, matches) = parse(&arguments)?;
-    (entry.run)(&matches, context).map_err(|error| {
-        use device::Error::*;
-        let of_device = match error.downcast_ref() {
-            Some(crate::Error::Device(inner)) => Some(inner),
-            _ => error.downcast_ref(),
-        };
-        let fault = match of_device {
-            Some(Gone(_) | Busy(_) | Unopened { .. }) => Fault::Connection,
-            Some(Timeout { .. }) => Fault::Timeout,
-            None | Some(Stimulus(_) | Value(_) | Design(_) | WrongGateware(_)) => Fault::Input,
-            Some(_) => Fault::Device,
-        };
-        let message = format!("{error:#}");
-        Failure { fault, message }
-    })
-}
-
-/// Checks a command without running it, and gives each option that it names with its value.
-pub(crate) fn options(arguments: &[OsString]) -> Result<Vec<(String, String)>, Failure> {
-    let (entry, matches) = parse(arguments)?;
-    let menu = entry.command();
-    let verb = matches.subcommand();
-    let verb = verb.and_then(|(name, own)| Some((menu.find_subcommand(name)?, own)));
-    let given = |own: &ArgMatches, argument: &clap::Arg| {
-        let id = argument.get_id().as_str();
-        let typed = own.value_source(id)? == clap::parser::ValueSource::CommandLine;
-        let value = own
-            .get_raw(id)
-            .filter(|_| typed)?
-            .next_back()?
-            .to_string_lossy();
-        Some((argument.get_long()?.to_owned(), value.into_owned()))
-    };
-    let all = verb.into_iter().flat_map(|(command, own)| {
-        command
-            .get_arguments()
-            .filter_map(move |argument| given(own, argument))
-    });
-    Ok(all.collect())
-}
-
-/// An option that is given twice has its last value.
-fn parse(arguments: &[OsString]) -> Result<(&'static Entry, ArgMatches), Failure> {
-    let name = arguments.first().map(|name| name.to_string_lossy());
-    let name = name.unwrap_or_default();
-    let entry =
-        Entry::named(&name).ok_or_else(|| WrongCall(format!("`{name}` is no instrument")))?;
-    let matches = entry
-        .command()
-        .args_override_self(true)
-        .try_get_matches_from(arguments);
-    let matches = matches.map_err(|error| {
-        // The usage that follows the message is of no use away from a command line.
-        let text = error.to_string();
-        let paragraphs = text.trim_start_matches("error: ").split("\n\n");
-        let useful =
-            paragraphs.filter(|part| !part.starts_with("Usage") && !part.starts_with("For more"));
-        WrongCall(
-            useful
-                .flat_map(str::split_whitespace)
-                .collect::<Vec<_>>()
-                .join(" "),
-        )
-    })?;
-    Ok((entry, matches))
-}
-
-impl From<WrongCall> for Failure {
-    fn from(WrongCall(message): WrongCall) -> Self {
-        let fault = Fault::Input;
-        Self { fault, message }
+fn wrong_call(message: impl ToString) -> Failure {
+    Failure {
+        fault: Fault::Input,
+        message: message.to_string(),
     }
 }

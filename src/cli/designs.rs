@@ -8,26 +8,32 @@ use clap_complete::Shell;
 use qreadout_rtl::{Hardware, Parameters};
 
 use super::boards::{Bitstream, Boards};
-use super::demo::demo;
+use super::demo::Demo;
 use super::register::Register;
 use super::report::report;
 use super::serve::Serve;
 use super::status::Status;
-use super::target::Overrides;
-use super::{Target, WrongCall, print};
-use crate::files::{self, Output};
-use crate::report::Table;
-use crate::{design, toolchain};
+use super::target::{Overrides, held_or_default};
+use super::{WrongCall, print, results};
+use qreadout_experiment::{Registry, design};
+use qreadout_formats::{self as files, Output};
+use qreadout_report::Table;
+use qreadout_toolchain as toolchain;
 
 #[derive(Subcommand)]
 pub(super) enum DesignCommand {
     /// Runs one instrument, or all, on simulated physics
     #[command(after_help = "Example:\n  qreadout demo ion --out out/demo")]
-    Demo {
-        /// The instrument [default: all]
-        instrument: Option<String>,
-        #[command(flatten)]
-        target: Target,
+    Demo(Demo),
+    /// Turns what a killed run has left in a folder into results
+    #[command(after_help = "Example:\n  qreadout recover run")]
+    Recover {
+        /// The folder that the run was writing to
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// Prints summary.json instead of a table
+        #[arg(long)]
+        json: bool,
     },
     /// Writes a design file with every parameter, its range and its meaning
     #[command(after_help = "Example:\n  qreadout new ion --out chain.toml")]
@@ -96,36 +102,32 @@ pub(super) struct Chosen {
 }
 
 impl DesignCommand {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, program: &str, registry: &Registry) -> Result<()> {
         match self {
-            Self::Demo { instrument, target } => demo(instrument.as_deref(), &target),
+            Self::Demo(demo) => demo.run(registry),
+            Self::Recover { folder, json } => results::recover(&folder, json),
             Self::New {
                 instrument,
                 overrides,
                 out,
                 force,
-            } => new(&instrument, &overrides, out.as_deref(), force),
-            Self::Render(chosen) => render(&chosen),
+            } => new(registry, &instrument, &overrides, out.as_deref(), force),
+            Self::Render(chosen) => render(registry, &chosen),
             Self::Report {
                 chosen,
                 timing,
                 json,
-            } => report(&chosen, timing, json),
+            } => report(registry, &chosen, timing, json),
             Self::Boards(boards) => boards.run(),
-            Self::Bitstream(bitstream) => bitstream.run(),
-            Self::Serve(serve) => serve.run(),
-            Self::Status(status) => status.run(),
+            Self::Bitstream(bitstream) => bitstream.run(registry),
+            Self::Serve(serve) => serve.run(registry),
+            Self::Status(status) => status.run(registry),
             Self::Register(register) => register.run(),
-            Self::Doctor => {
-                print(toolchain::doctor());
-                Ok(())
-            }
+            Self::Doctor => print(toolchain::doctor()),
             Self::Completions { shell } => {
-                let (mut command, mut script) = (super::command(), Vec::new());
-                let name = command.get_name().to_owned();
-                clap_complete::generate(shell, &mut command, name, &mut script);
-                print(String::from_utf8_lossy(&script));
-                Ok(())
+                let (mut command, mut script) = (super::command(program, registry), Vec::new());
+                clap_complete::generate(shell, &mut command, program, &mut script);
+                print(String::from_utf8_lossy(&script))
             }
         }
     }
@@ -135,13 +137,14 @@ impl Chosen {
     /// The design's parameters. `defaults` gives those that it leaves out, for an instrument's name.
     pub fn parameters(
         &self,
+        registry: &Registry,
         defaults: impl FnOnce(&str) -> Result<Parameters, qreadout_rtl::Error>,
     ) -> Result<Parameters> {
-        chosen_parameters(&self.design, &self.overrides, defaults)
+        chosen_parameters(registry, &self.design, &self.overrides, defaults)
     }
 
-    pub fn build(&self) -> Result<(Parameters, Hardware)> {
-        let parameters = self.parameters(|name| Ok(super::instrument(name)?.defaults()))?;
+    pub fn build(&self, registry: &Registry) -> Result<(Parameters, Hardware)> {
+        let parameters = self.parameters(registry, |name| held_or_default(registry, None, name))?;
         let hardware = parameters.build()?;
         Ok((parameters, hardware))
     }
@@ -149,24 +152,34 @@ impl Chosen {
 
 /// The parameters of an instrument's name or a design file.
 pub(super) fn chosen_parameters(
+    registry: &Registry,
     design: &Path,
     overrides: &Overrides,
     defaults: impl FnOnce(&str) -> Result<Parameters, qreadout_rtl::Error>,
 ) -> Result<Parameters> {
     let looks_like_a_file = design.extension().is_some() || design.is_file();
-    let parameters = match super::instrument(&design.to_string_lossy()) {
-        Ok(instrument) => defaults(instrument.name())?,
-        Err(_) if looks_like_a_file => design::read(design, defaults)?,
+    let parameters = match registry.get(&design.to_string_lossy()) {
+        Ok(named) => defaults(named.instrument().name())?,
+        Err(_) if looks_like_a_file => design::read(&design.into(), defaults)?,
         Err(unknown) => bail!(WrongCall::from_error(unknown)),
     };
     Ok(overrides.apply(parameters)?)
 }
 
-fn new(instrument: &str, overrides: &Overrides, out: Option<&Path>, force: bool) -> Result<()> {
-    let instrument = super::instrument(instrument).map_err(WrongCall::from_error)?;
+fn new(
+    registry: &Registry,
+    instrument: &str,
+    overrides: &Overrides,
+    out: Option<&Path>,
+    force: bool,
+) -> Result<()> {
+    let instrument = registry
+        .get(instrument)
+        .map_err(WrongCall::from_error)?
+        .instrument();
     let text = design::template(&overrides.apply(instrument.defaults())?);
     let Some(path) = out else {
-        print(text);
+        print(text)?;
         return Ok(());
     };
     if !force && std::fs::read(path).is_ok_and(|old| !old.is_empty() && old != text.as_bytes()) {
@@ -177,14 +190,13 @@ fn new(instrument: &str, overrides: &Overrides, out: Option<&Path>, force: bool)
         ));
     }
     files::write(path, text)?;
-    print(format_args!("Wrote {}", path.display()));
-    Ok(())
+    print(format_args!("Wrote {}", path.display()))
 }
 
-fn render(chosen: &Chosen) -> Result<()> {
-    let (parameters, hardware) = chosen.build()?;
+fn render(registry: &Registry, chosen: &Chosen) -> Result<()> {
+    let (parameters, hardware) = chosen.build(registry)?;
     let mut out = Output::create(&chosen.out)?;
-    design::render(&parameters, &hardware, &mut out)?;
+    toolchain::render(&parameters, &hardware, &mut out)?;
     out.commit()?;
 
     let design = &hardware.design;
@@ -197,6 +209,6 @@ fn render(chosen: &Chosen) -> Result<()> {
     print(table.row([
         "Manifest",
         &chosen.out.join("manifest.json").to_string_lossy(),
-    ]));
+    ]))?;
     Ok(())
 }

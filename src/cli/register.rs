@@ -4,8 +4,8 @@ use anyhow::Result;
 use clap::Args;
 
 use super::print;
-use crate::device::Address;
-use crate::files::number;
+use qreadout_device::Address;
+use qreadout_formats::number;
 
 #[derive(Args)]
 pub(super) struct Register {
@@ -29,8 +29,7 @@ impl Register {
             return Ok(device.write(self.address, &[value])?);
         }
         device.read(self.address, &mut word)?;
-        print(format_args!("{:#010x}", word[0]));
-        Ok(())
+        print(format_args!("{:#010x}", word[0]))
     }
 }
 

@@ -5,40 +5,46 @@ use qreadout_rtl::Hardware;
 use serde_json::json;
 
 use super::designs::Chosen;
-use super::outcome::SUMMARY_FORMAT;
-use super::print;
-use crate::files::Output;
-use crate::{design, toolchain};
+use super::{print, warn};
+use qreadout_experiment::{Registry, SUMMARY_FORMAT};
+use qreadout_formats::{Origin, Output, REPORT, SUMMARY};
+use qreadout_toolchain as toolchain;
 
-pub(super) fn report(chosen: &Chosen, timing: bool, json: bool) -> Result<()> {
-    let (parameters, Hardware { design, .. }) = chosen.build()?;
-    let out = Output::create(&chosen.out)?;
+pub(super) fn report(registry: &Registry, chosen: &Chosen, timing: bool, json: bool) -> Result<()> {
+    let (parameters, Hardware { design, .. }) = chosen.build(registry)?;
+    let mut out = Output::create(&chosen.out)?;
     let area = toolchain::area(&design)?;
     let rate = timing.then(|| toolchain::clock_rate(&design)).transpose()?;
 
     let summary = json!({
         "format": SUMMARY_FORMAT,
         "instrument": parameters.instrument(),
-        "parameters": design::parameter_values(&parameters),
+        "parameters": parameters,
         "top": design.top,
         "latency": design.latency,
         "area": area,
         "timing": rate,
     });
-    out.write("summary.json", format!("{summary:#}\n"))?;
+    let moves = out.make_room(Origin {
+        command: format!("{} report", parameters.instrument()),
+        is_complete: true,
+        ..Origin::default()
+    })?;
+    moves.warning(&chosen.out).into_iter().for_each(warn);
+    out.write(SUMMARY, format!("{summary:#}\n"))?;
     out.write(
-        "report.html",
+        REPORT,
         toolchain::page(&design.top, &area, rate.as_ref()).html(),
     )?;
     out.commit()?;
 
     if json {
-        print(format_args!("{summary:#}"));
+        print(format_args!("{summary:#}"))?;
     } else {
-        print(area.table());
-        print(format_args!("Area by {}", area.tool));
+        print(area.table())?;
+        print(format_args!("Area by {}", area.tool))?;
         rate.iter()
-            .for_each(|rate| print(format_args!("\n{}", rate.table())));
+            .try_for_each(|rate| print(format_args!("\n{}", rate.table())))?;
     }
     Ok(())
 }

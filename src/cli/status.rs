@@ -7,12 +7,12 @@ use clap::Args;
 use qreadout_rtl::shell::ShellRegisters;
 
 use super::print;
-use crate::board::{self, Fmc110, Health, Image};
-use crate::device::{self, Address, Device, identify};
-use crate::units::si;
+use qreadout_device::board::{self, Fmc110, Health, Image};
+use qreadout_device::{self as device, Address, Device, identify};
+use qreadout_formats::units::si;
 
 /// Far longer than a card takes to start and train.
-const CARD_PATIENCE: Duration = Duration::from_secs(5);
+const CARD_TIMEOUT: Duration = Duration::from_secs(5);
 
 #[derive(Args)]
 pub(super) struct Status {
@@ -30,7 +30,7 @@ pub(super) struct Status {
 }
 
 impl Status {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, registry: &qreadout_experiment::Registry) -> Result<()> {
         let mut device = self.device.open()?;
         if let Some(image) = &self.reload {
             let image = if image == "safe" {
@@ -41,12 +41,12 @@ impl Status {
             return Ok(Health::open(device.as_mut())?.reload(image)?);
         }
         let (mut design, mut faults) = (None, Vec::new());
-        match identify(device.as_mut(), &super::instruments()) {
+        match identify(device.as_mut(), &registry.instruments()) {
             Ok(held) => print(format_args!(
                 "{}: {}",
                 held.instrument(),
                 design.insert(held)
-            )),
+            ))?,
             Err(device::Error::WrongGateware(found)) => faults.push(found),
             Err(other) => return Err(other.into()),
         }
@@ -54,11 +54,11 @@ impl Status {
         let [data, bus] = [clocks.data_hz, clocks.bus_hz].map(|hz| si(hz, "Hz"));
         print(format_args!(
             "built for clocks of {data} (data), {bus} (bus)"
-        ));
+        ))?;
 
         faults.extend(self.sensor_faults(device.as_mut())?);
         match self.await_card(device.as_mut()) {
-            Ok(()) => print("FMC110: ready"),
+            Ok(()) => print("FMC110: ready")?,
             Err(board::Error::Lacks(_)) => (),
             Err(fault) => faults.push(fault.to_string()),
         }
@@ -76,10 +76,10 @@ impl Status {
 
     fn await_card(&self, device: &mut dyn Device) -> Result<(), board::Error> {
         let mut card = Fmc110::open(device)?;
-        match card.wait_until_ready(CARD_PATIENCE) {
+        match card.wait_until_ready(CARD_TIMEOUT) {
             Err(board::Error::CardNotReady(_)) if self.clear => {
                 card.start()?;
-                card.wait_until_ready(CARD_PATIENCE)
+                card.wait_until_ready(CARD_TIMEOUT)
             }
             state => state,
         }
@@ -91,7 +91,7 @@ impl Status {
             health.clear()?;
         }
         for reading in health.readings()? {
-            print(&reading);
+            print(&reading)?;
             if reading.alert {
                 let name = reading.sensor.name();
                 faults.push(format!("{name} has left its limits; --clear forgets that"));

@@ -99,3 +99,17 @@ fn a_testbench_replaces_nobodys_makefile_and_needs_a_simulation() {
     );
     assert!(!lab.path("tb").exists());
 }
+
+#[test]
+fn the_check_of_an_example_sees_what_is_missing_and_what_conflicts() {
+    let check = |line: &str| qreadout::cli::check(line.split(' ').map(Into::into));
+    assert_eq!(check("qreadout ion run --mask m --thresholds t"), Ok(()));
+    for line in [
+        "qreadout ion calibrate --ions 3",
+        "qreadout ion run --mask m",
+        "qreadout ion run --mask m --thresholds t --calibration c",
+        "qreadout bitstream vna",
+    ] {
+        assert!(check(line).is_err(), "{line}");
+    }
+}

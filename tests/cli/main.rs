@@ -1,6 +1,10 @@
 //! The commands that work on any instrument.
 
 mod help;
+mod layers;
+mod limits;
+#[path = "../manual/mod.rs"]
+mod manual;
 mod parameters;
 #[path = "../program/mod.rs"]
 mod program;

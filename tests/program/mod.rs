@@ -86,14 +86,14 @@ impl Program {
         }
     }
 
-    /// Checks that the program knows each option and takes its value, without doing the work.
+    /// Checks that a command has all that it needs and nothing that conflicts, without running it.
     #[track_caller]
     pub fn parses(&self, line: &str) {
-        let own = line
-            .split(" -- ")
-            .next()
-            .and_then(|own| own.split(" > ").next());
-        self.ends_with(0, &format!("{} --help", own.unwrap_or(line)));
+        let command = line.split(" > ").next().unwrap();
+        let words = ["qreadout"].into_iter().chain(command.split_whitespace());
+        if let Err(message) = qreadout::cli::check(words.map(Into::into)) {
+            panic!("`{line}`:\n{message}");
+        }
     }
 
     #[track_caller]

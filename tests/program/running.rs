@@ -1,6 +1,7 @@
 //! A command that is still at work, for tests of how it ends.
 
 use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
@@ -18,6 +19,14 @@ impl Program {
     pub fn start(&self, line: &str) -> Running {
         let mut command = self.command(line);
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        // The tests themselves may have been started with `nohup`.
+        // SAFETY: `signal` may be called between a fork and an exec.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         Running(Some(command.spawn().unwrap()))
     }
 

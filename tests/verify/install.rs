@@ -1,5 +1,6 @@
 //! Installing the program as a user would, and running it away from the checkout.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
@@ -62,7 +63,15 @@ fn from_the_packages() {
     let folder = |name: &str| format!("{name}-{}", env!("CARGO_PKG_VERSION"));
     let line = format!("install --debug --root . --path {}", folder("qreadout"));
     let mut install = cargo(&lab.path("."), &line);
-    for name in ["qreadout", "qreadout-hdl", "qreadout-rtl", "qreadout-cosim"] {
+    let archives = lab.path("package").read_dir().unwrap().flatten();
+    let names = archives.filter_map(|archive| {
+        let file = archive.file_name().into_string().ok()?;
+        Some(
+            file.strip_suffix(&format!("{}.crate", folder("")))?
+                .to_owned(),
+        )
+    });
+    for name in &BTreeSet::from_iter(names) {
         let archive = format!("package/{}.crate", folder(name));
         run(Command::new("tar")
             .current_dir(lab.path("."))

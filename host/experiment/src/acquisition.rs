@@ -52,6 +52,7 @@ pub struct Acquisition {
     pub(crate) total: u64,
     pub(crate) unit: &'static str,
     timeout: Duration,
+    poll: Duration,
     remedy: &'static str,
     sends_records: bool,
     activity: u64,
@@ -69,6 +70,7 @@ impl Acquisition {
             total,
             unit,
             timeout,
+            poll: Duration::ZERO,
             remedy: "check the trigger, or raise 'timeout'",
             sends_records: true,
             activity: 0,
@@ -91,6 +93,14 @@ impl Acquisition {
         self
     }
 
+    /// Has each read wait up to `poll` itself, with no wait between reads.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn polling(mut self, poll: Duration) -> Self {
+        self.poll = poll;
+        self
+    }
+
     /// Notes that `count` more things have been measured and kept.
     pub fn advance(&mut self, count: u64) {
         self.done += count;
@@ -109,6 +119,12 @@ impl Acquisition {
             // A device that has failed cannot be stopped, and the next read says so.
             driver.connection().stop().ok();
         }
+    }
+
+    /// Why the run was stopped, if it has been.
+    #[doc(hidden)]
+    pub fn cause(&self) -> Option<&Error> {
+        self.cause.as_ref()
     }
 
     /// Why the run ended early, if it did.
@@ -135,7 +151,7 @@ impl Acquisition {
             {
                 self.stop(driver, error);
             }
-            let error = match read(driver, Duration::ZERO).map_err(Into::into) {
+            let error = match read(driver, self.poll).map_err(Into::into) {
                 Ok(Some(item)) => {
                     self.wait = Wait::default();
                     return Some(item);
@@ -185,6 +201,10 @@ impl Acquisition {
                 self.remedy
             )));
         }
-        Ok(driver.connection().wait(&mut self.wait)?)
+        self.wait.elapsed += self.poll;
+        if self.poll.is_zero() {
+            driver.connection().wait(&mut self.wait)?;
+        }
+        Ok(())
     }
 }

@@ -81,6 +81,15 @@ pub enum Error {
         /// What is missing, and why.
         message: String,
     },
+    /// Another error, after which the user must know the state of the equipment.
+    #[error("{error}. {note}")]
+    #[non_exhaustive]
+    WithNote {
+        /// What ended the run.
+        error: Box<Error>,
+        /// That state, such as a generator that may still be on.
+        note: String,
+    },
 }
 
 impl Error {
@@ -96,10 +105,24 @@ impl Error {
         Self::BadInput(format!("{name}: {cause}"))
     }
 
+    pub(crate) fn with_note(self, note: String) -> Self {
+        match self {
+            Self::Storage(mut cause) => {
+                cause.remedy += &format!(". {note}");
+                Self::Storage(cause)
+            }
+            error => Self::WithNote {
+                error: Box::new(error),
+                note,
+            },
+        }
+    }
+
     /// The ending of a run that this stops.
     pub fn ending(&self) -> Ending {
         match self {
             Self::Incomplete { ended, .. } => *ended,
+            Self::WithNote { error, .. } => error.ending(),
             Self::Device(device::Error::Cancelled) => Ending::Interrupted,
             Self::Device(device::Error::Timeout { .. }) | Self::Timeout(_) => Ending::Timeout,
             _ => Ending::Lost,
@@ -109,7 +132,10 @@ impl Error {
     /// Whether the device cannot be reached, has gone, or is another client's.
     pub fn is_connection(&self) -> bool {
         use device::Error::{Busy, Gone, Unopened};
-        matches!(self, Self::Device(Gone(_) | Busy(_) | Unopened { .. }))
+        match self {
+            Self::WithNote { error, .. } => error.is_connection(),
+            _ => matches!(self, Self::Device(Gone(_) | Busy(_) | Unopened { .. })),
+        }
     }
 
     /// Whether the fault is in the settings or the data that were given.
@@ -119,6 +145,7 @@ impl Error {
             Self::Device(cause) => {
                 matches!(cause, Stimulus(_) | Value(_) | Design(_) | WrongGateware(_))
             }
+            Self::WithNote { error, .. } => error.is_input(),
             Self::Timeout(_) | Self::Storage(_) | Self::Incomplete { .. } => false,
             _ => true,
         }

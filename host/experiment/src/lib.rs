@@ -29,6 +29,8 @@ pub use qreadout_formats::Input;
 pub use registry::{Entry, Experiment, Experiments, Registry, Served};
 pub use run::{Array, Rows, Run};
 pub use settings::{ChoiceName, Field, Kind, Setting, SettingType, Settings, Value, Values};
+#[doc(hidden)]
+pub use sink::SUMMARY_FORMAT;
 pub use sink::{ArrayInfo, Conclusion, Folder, Memory, Sink, recover};
 pub use spelling::{Mention, respell};
 pub use station::{Progress, Station, StationOptions};

@@ -1,7 +1,8 @@
 //! The tutorial, followed in a copy of its crate.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -69,6 +70,60 @@ impl Crate {
         server.wait().unwrap();
         assert!(passed, "{printed}");
     }
+
+    /// Adds the experiment that `docs/rust.md` shows, and runs it by command, SCPI and the page.
+    fn add_an_experiment(&self) {
+        let edit = |name: &str, old: &str, new: &str| {
+            let text = fs::read_to_string(self.0.join(name)).unwrap();
+            fs::write(self.0.join(name), text.replace(old, new)).unwrap();
+        };
+        let serde = "serde = { version = \"1\", features = [\"derive\"] }";
+        edit(
+            "Cargo.toml",
+            "[dependencies]",
+            &format!("[dependencies]\n{serde}"),
+        );
+        let experiment = &manual::code("docs/rust.md", "rust")[1];
+        edit(
+            "src/main.rs",
+            "fn main()",
+            &format!("{experiment}\nfn main()"),
+        );
+        edit("src/main.rs", ".main()", ".with::<Bright>().main()");
+
+        run(&mut self.shell("cargo run -- photons bright --shots 5e2 --out out/bright"));
+        let summary = fs::read(self.0.join("out/bright/summary.json")).unwrap();
+        let summary: serde_json::Value = serde_json::from_slice(&summary).unwrap();
+        let bright = self
+            .counts("out/run")
+            .into_iter()
+            .filter(|&count| count >= 8);
+        assert_eq!(summary["fraction"], bright.count() as f64 / 500.0);
+
+        let mut serve = self.shell("exec cargo run -- serve photons --listen 0 --http 0 --scpi 0");
+        let mut server = serve.stdout(Stdio::piped()).spawn().unwrap();
+        let lines = BufReader::new(server.stdout.take().unwrap()).lines();
+        let addresses = Vec::from_iter(lines.take(3).map(Result::unwrap));
+        let ask = |line: usize, request: &str| {
+            let address = addresses[line].rsplit([' ', '/']).next().unwrap();
+            let (mut stream, mut reply) = (TcpStream::connect(address)?, String::new());
+            stream.write_all(request.as_bytes())?;
+            stream.shutdown(std::net::Shutdown::Write)?;
+            stream.read_to_string(&mut reply).map(|_| reply)
+        };
+        let page = ask(1, "GET /state HTTP/1.1\r\nHost: localhost\r\n\r\n");
+        let scpi = ask(2, "CONF:CAT?\nCONF:SHOTS 500\nINIT\nFETC:SUMM? fraction\n");
+        server.kill().unwrap();
+        server.wait().unwrap();
+        assert!(
+            page.unwrap()
+                .contains("The fewest photons in a bright shot")
+        );
+        assert_eq!(
+            scpi.unwrap(),
+            format!("shots,least\n{}\n", summary["fraction"])
+        );
+    }
 }
 
 #[test]
@@ -114,6 +169,8 @@ fn its_commands_work_and_its_mistakes_give_the_messages_that_it_shows() {
             "{pins}"
         );
     }
+
+    copy.add_an_experiment();
 
     let source = copy.0.join("src/lib.rs");
     let sound = fs::read_to_string(&source).unwrap();

@@ -133,6 +133,14 @@ impl Run<'_> {
         self.generators[index].as_mut()
     }
 
+    /// Makes the run fail with a `note` on the state of the equipment. Even if there are no
+    /// results to save, the run's error has it.
+    #[doc(hidden)]
+    pub fn fail_with_note(&mut self, note: impl ToString) -> &mut Self {
+        self.safety_notes.push(note.to_string());
+        self.fail(note)
+    }
+
     fn open_simulation(
         &mut self,
         simulate: impl FnOnce(&Self) -> Result<Box<dyn Device>>,
@@ -173,7 +181,9 @@ impl Run<'_> {
             let name = generator.identity();
             match generator.switch_off() {
                 Ok(()) => self.warn(format!("the generator {name} was switched off")),
-                Err(error) => self.fail(format!("the generator {name} may still be on: {error}")),
+                Err(error) => {
+                    self.fail_with_note(format!("the generator {name} may still be on: {error}"))
+                }
             };
         }
     }

@@ -40,20 +40,29 @@ impl Run<'_> {
         read: impl FnMut(&mut D, Duration) -> Result<Option<T>, E>,
         mut save: impl FnMut(&mut Self) -> Result<()>,
     ) -> Result<Option<T>> {
-        let item = acquisition.next(driver, read, |acquisition| {
-            self.note_progress(acquisition);
-            let is_due = Instant::now() >= self.next_checkpoint || self.sink.wants_checkpoint();
-            if acquisition.done > 0 && is_due {
-                let began = Instant::now();
-                save(self)?;
-                self.checkpoint(began)?;
-            }
-            self.storage_error.take().map_or(Ok(()), Err)
-        });
+        let item = acquisition.next(driver, read, |so_far| self.pause(so_far, &mut save));
         if item.is_none() {
             self.end(acquisition)?;
         }
         Ok(item)
+    }
+
+    /// Shows the progress, and makes a checkpoint if one is due. [`next`](Self::next) does this
+    /// before each wait.
+    #[doc(hidden)]
+    pub fn pause(
+        &mut self,
+        acquisition: &Acquisition,
+        save: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        self.note_progress(acquisition);
+        let is_due = Instant::now() >= self.next_checkpoint || self.sink.wants_checkpoint();
+        if acquisition.done > 0 && is_due {
+            let began = Instant::now();
+            save(self)?;
+            self.checkpoint(began)?;
+        }
+        self.storage_error.take().map_or(Ok(()), Err)
     }
 
     /// Notes how `acquisition` has ended. [`next`](Self::next) does this before its `None`.
@@ -234,7 +243,8 @@ impl Run<'_> {
         self.summarise();
         let has_waited = !self.devices.is_empty() || self.effort.cycles > 0;
         let is_ending = error.ending() != Ending::Lost || error.is_connection();
-        self.sink
-            .abandon(error, (has_waited && is_ending).then_some(&self.conclusion))
+        let summary = (has_waited && is_ending).then_some(&self.conclusion);
+        let error = self.sink.abandon(error, summary);
+        self.safety_notes.drain(..).fold(error, Error::with_note)
     }
 }

@@ -33,6 +33,7 @@ pub struct Run<'a> {
     devices: Vec<Shared>,
     effort: Effort,
     generators: Vec<Box<dyn Generator>>,
+    safety_notes: Vec<String>,
     trace: Option<Waveform>,
     testbench: Option<Testbench>,
 
@@ -90,6 +91,7 @@ impl<'a> Run<'a> {
             devices: Vec::new(),
             effort: Effort::default(),
             generators: Vec::new(),
+            safety_notes: Vec::new(),
             pending: Vec::new(),
             storage_error: None,
             has_measured: false,
