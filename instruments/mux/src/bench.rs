@@ -6,7 +6,7 @@ use qreadout_cosim::{Domain, Pin, Simulation};
 use qreadout_rtl::mux::Sizes;
 
 use super::Sampling;
-use super::source::{Chip, Circuit, Stream, Traces};
+use super::physics::{Chip, Circuit, Stream, Traces};
 use qreadout_device::{Activity, Bench, BenchError, Progress};
 
 /// Bus clocks in a data clock while records leave. Raw waveforms can take 4 words a clock.
@@ -123,7 +123,7 @@ impl Bench for Playback {
     }
 }
 
-/// Feeds the DAC to a chip, and its echo to the ADC. The trigger is always high.
+/// Feeds the DAC to a chip, and its echo to the ADC.
 pub(super) struct ClosedLoop {
     pins: Pins,
     dac: Pin,
@@ -133,18 +133,23 @@ pub(super) struct ClosedLoop {
     cable: VecDeque<i16>,
     shots: u64,
     in_shot: bool,
+    trigger_period: Option<u64>,
+    /// The clocks since the run started, if one has.
+    clocks: Option<u64>,
 }
 
 impl ClosedLoop {
     pub fn new(chip: Chip, sim: &mut Simulation) -> Result<Self, BenchError> {
         let pins = Pins::new(&chip.sampling, sim)?;
-        sim.set(pins.trigger, 1);
+        sim.set(pins.trigger, chip.trigger_rate.is_none().into());
         Ok(Self {
             pins,
             dac: sim.pin("dac_o")?,
             shot: sim.pin("shot_o")?,
             circuit: Circuit::new(&chip),
             cable: vec![0; chip.delay * chip.sampling.lanes()].into(),
+            trigger_period: chip.trigger_period(),
+            clocks: None,
             chip,
             shots: 0,
             in_shot: false,
@@ -154,6 +159,9 @@ impl ClosedLoop {
 
 impl Bench for ClosedLoop {
     fn start(&mut self) -> Result<(), BenchError> {
+        if self.trigger_period.is_some() {
+            (self.shots, self.clocks) = (0, Some(0));
+        }
         Ok(())
     }
 
@@ -163,10 +171,18 @@ impl Bench for ClosedLoop {
         progress: Progress,
     ) -> Result<Activity, BenchError> {
         self.pins.pace(sim, progress)?;
+        if let (Some(period), Some(clocks)) = (self.trigger_period, &mut self.clocks) {
+            *clocks += 1;
+            sim.set(self.pins.trigger, clocks.is_multiple_of(period).into());
+        }
         let was_in_shot = std::mem::replace(&mut self.in_shot, sim.get(self.shot) == 1);
         if !self.in_shot {
-            // The first shots begin before `start` is called, so a run is known by its pause: the
-            // pin is low for one clock between shots, and for longer between runs.
+            if self.clocks.is_some() {
+                // The next trigger is on its way.
+                return Ok(Activity::Busy);
+            }
+            // With the trigger high, the first shots begin before `start` is called. So a new run
+            // is found from `shot_o`, which is low for one clock between shots and longer between runs.
             if !was_in_shot {
                 self.shots = 0;
             }

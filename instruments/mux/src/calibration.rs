@@ -22,7 +22,7 @@ pub enum Filter {
 /// The line a·I + b·Q + c. The slopes have 12 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Line {
+pub struct DecisionLine {
     /// The slope along I.
     pub a: i16,
     /// The slope along Q.
@@ -31,7 +31,7 @@ pub struct Line {
     pub c: i32,
 }
 
-impl Line {
+impl DecisionLine {
     pub(super) const STEEPEST: i16 = 2047;
 
     /// A line from its three numbers.
@@ -47,7 +47,7 @@ pub struct Calibration {
     /// A filter for each qubit. Its length is that qubit's window.
     pub filters: Vec<Filter>,
     /// For each qubit, lines that are positive for 1 against 0, 2 against 0, and 2 against 1.
-    pub lines: Vec<[Line; 3]>,
+    pub lines: Vec<[DecisionLine; 3]>,
     /// Whether all three lines decide, or the first alone.
     pub three_states: bool,
     /// Whether I and Q are bits 31:12 of their sums, or 27:8.
@@ -135,7 +135,7 @@ impl Calibration {
             return whole(
                 "offset",
                 found,
-                format!("add --set sample_bits={}", bits_of(self.offset.into())),
+                format!("use 'design.sample_bits={}'", bits_of(self.offset.into())),
             );
         }
         let constant = self.constant_weight().is_some();
@@ -143,7 +143,9 @@ impl Calibration {
             let (key, found, remedy) = self
                 .filter_misfit(&self.filters[qubit], sizes, constant)
                 .or_else(|| {
-                    let fits = |slope: i16| (-Line::STEEPEST - 1..=Line::STEEPEST).contains(&slope);
+                    let fits = |slope: i16| {
+                        (-DecisionLine::STEEPEST - 1..=DecisionLine::STEEPEST).contains(&slope)
+                    };
                     let steep = self.lines[qubit]
                         .iter()
                         .any(|line| !fits(line.a) || !fits(line.b));
@@ -182,12 +184,12 @@ impl Calibration {
             Filter::Stored(_) if sizes.computed => refuse(
                 "i",
                 "has stored coefficients, and the design computes them".into(),
-                "add --set coefficients=stored",
+                "use 'design.coefficients=stored'",
             ),
             Filter::Computed { .. } if !sizes.computed => refuse(
                 "weights",
                 "has weights and a carrier, and the design stores coefficients".into(),
-                "add --set coefficients=computed",
+                "use 'design.coefficients=computed'",
             ),
             Filter::Stored(pairs) if pairs.len() > Sizes::COEFFICIENTS as usize => refuse(
                 "i",
@@ -196,7 +198,7 @@ impl Calibration {
                     pairs.len(),
                     Sizes::COEFFICIENTS
                 ),
-                "shorten the window, or calibrate with --set coefficients=computed",
+                "shorten the window, or calibrate with 'design.coefficients=computed'",
             ),
             Filter::Computed { weights, .. } if weights.len() > most_weights as usize => refuse(
                 "weights",
@@ -233,7 +235,7 @@ impl Calibration {
 /// What to do, if the design has fewer than `qubits`.
 pub(super) fn remedy_for_qubits(qubits: usize, sizes: Sizes) -> Option<String> {
     (qubits > sizes.qubits as usize).then(|| match qubits {
-        ..=16 => format!("add --set qubits={qubits}"),
+        ..=16 => format!("use 'design.qubits={qubits}'"),
         _ => "one line takes at most 16, so split them".into(),
     })
 }

@@ -1,13 +1,12 @@
 //! `calibration.toml`.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
 use super::origin::Origin;
-use super::{Calibration, Filter, Line, Sampling};
-use qreadout_formats::{Error, Output, stored};
+use super::{Calibration, DecisionLine, Filter, Sampling};
+use qreadout_formats::{Error, Input, Output, stored};
 
+const NAME: &str = "calibration.toml";
 const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
@@ -69,8 +68,12 @@ impl Qubit {
 impl Calibration {
     /// Adds `calibration.toml` to `out`.
     pub fn save(&self, out: &Output) -> Result<(), Error> {
+        out.write(NAME, self.to_text()?)
+    }
+
+    pub(super) fn to_text(&self) -> Result<String, Error> {
         let used = if self.three_states { 3 } else { 1 };
-        let qubit = |(filter, lines): (&Filter, &[Line; 3])| {
+        let qubit = |(filter, lines): (&Filter, &[DecisionLine; 3])| {
             let lines = lines[..used]
                 .iter()
                 .map(|line| (line.a, line.b, line.c))
@@ -107,13 +110,14 @@ impl Calibration {
             samples_per_weight: computed.then_some(self.samples_per_weight),
             qubit: self.filters.iter().zip(&self.lines).map(qubit).collect(),
         };
-        stored::write(out, "calibration.toml", FORMAT, &file)
+        stored::to_text(NAME, FORMAT, &file)
     }
 
     /// Reads a calibration, and checks that the design can hold it.
-    pub fn read(path: impl AsRef<Path>, sampling: &Sampling) -> Result<Self, Error> {
-        let file: File = stored::read(&path, FORMAT)?;
-        let top = Origin::file(path.as_ref());
+    pub fn read(input: impl Into<Input>, sampling: &Sampling) -> Result<Self, Error> {
+        let input = input.into();
+        let file: File = stored::read(&input, FORMAT)?;
+        let top = Origin::file(&input);
         let choice = |key: &str, value: Option<u8>, low: u8| match value.unwrap_or(low) {
             value if value == low || value == low + 1 => Ok(value > low),
             value => Err(top.at(key).error(
@@ -147,7 +151,9 @@ impl Calibration {
                 qubit
                     .lines
                     .get(n)
-                    .map_or(Line::default(), |&(a, b, c)| Line::new(a, b, c))
+                    .map_or(DecisionLine::default(), |&(a, b, c)| {
+                        DecisionLine::new(a, b, c)
+                    })
             };
             calibration.lines.push([0, 1, 2].map(line));
             calibration.filters.push(qubit.filter(&origin)?);

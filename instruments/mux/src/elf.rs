@@ -1,8 +1,6 @@
 //! Programs that a compiler has built.
 
-use std::fs::File;
 use std::io::Read;
-use std::path::Path;
 
 use elf::endian::AnyEndian;
 use elf::file::Class;
@@ -10,28 +8,28 @@ use elf::{ElfBytes, abi};
 use qreadout_rtl::mux::Sizes;
 
 use super::Program;
-use qreadout_formats::Error;
+use qreadout_formats::{Error, Input};
 
 const MOST_BYTES: u64 = 64 << 20;
 const FLAGS: &str = "build it with -march=rv32i -mabi=ilp32";
 const LAYOUT: &str = "link code at 0, with the entry first, and all data and constants at 0x100000, as examples/mux/link.ld does";
 
-pub(super) fn is_elf(path: &Path) -> Result<bool, Error> {
-    Ok(first_bytes(path, 4)? == abi::ELFMAGIC)
+pub(super) fn is_elf(input: &Input) -> Result<bool, Error> {
+    Ok(first_bytes(input, 4)? == abi::ELFMAGIC)
 }
 
-fn first_bytes(path: &Path, count: u64) -> Result<Vec<u8>, Error> {
+fn first_bytes(input: &Input, count: u64) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(count).read_to_end(&mut bytes));
-    read.map_err(|cause| Error::reading(path, cause))?;
+    let read = input.open()?.take(count).read_to_end(&mut bytes);
+    read.map_err(|cause| Error::reading(input.name(), cause))?;
     Ok(bytes)
 }
 
 impl Program {
     /// These waveforms, with an RV32I executable in both processors. Their `processor` register
     /// tells the program which of them runs it.
-    pub fn with_elf(self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        let [code, data] = memories(path.as_ref())?.map(|bytes| {
+    pub fn with_elf(self, input: impl Into<Input>) -> Result<Self, Error> {
+        let [code, data] = memories(&input.into())?.map(|bytes| {
             let words = bytes
                 .as_chunks()
                 .0
@@ -52,8 +50,8 @@ impl Program {
 }
 
 /// The bytes of the program memory and of the data memory, in whole words.
-fn memories(path: &Path) -> Result<[Vec<u8>; 2], Error> {
-    let bytes = first_bytes(path, MOST_BYTES)?;
+fn memories(input: &Input) -> Result<[Vec<u8>; 2], Error> {
+    let (path, bytes) = (input.name(), first_bytes(input, MOST_BYTES)?);
     let refuse = |found: &str, remedy: &str| Err(Error::new(path, found, remedy));
     let damaged = |cause| {
         Error::new(

@@ -6,7 +6,7 @@
 //!
 //! use qreadout::device::{SimOptions, Simulated};
 //! use qreadout::mux::sequence::{Acquire, Envelope, Qubit, Sequence, Steps, Waveform};
-//! use qreadout::mux::source::Chip;
+//! use qreadout::mux::physics::Chip;
 //! use qreadout::mux::{Driver, Kind, Sampling};
 //!
 //! let design = qreadout::rtl::instrument("mux")?.defaults();
@@ -36,34 +36,37 @@
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![cfg_attr(not(feature = "sim"), allow(dead_code))]
 
 #[doc(hidden)]
-pub mod calibrate;
+pub mod analysis;
+pub mod experiments;
 pub mod model;
-pub mod sequence;
 #[doc(hidden)]
-pub mod source;
+pub mod physics;
+pub mod sequence;
 
 mod analogue;
 #[cfg(feature = "sim")]
 mod bench;
 mod calibration;
 mod calibration_file;
-mod cli;
 mod driver;
 mod elf;
+mod layout;
 mod origin;
 mod program;
 mod report;
 mod sampling;
-mod serve;
-mod statistics;
 
 use qreadout_experiment::Error;
+
 pub use analogue::Analogue;
-pub use calibration::{Calibration, Filter, Line};
-pub(crate) use cli::Command;
+pub use calibration::{Calibration, DecisionLine, DecisionLine as Line, Filter};
 pub use driver::{Driver, Fault, Frame, Status};
+pub use experiments::experiments;
 pub use program::{Processor, Program};
 pub use qreadout_rtl::mux::{Cause, Kind};
 pub use sampling::{Sampling, Time};
+#[doc(hidden)]
+pub use {analysis as calibrate, physics as source};

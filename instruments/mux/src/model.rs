@@ -3,7 +3,7 @@
 use qreadout_rtl::dsp::Phasor;
 use qreadout_rtl::mux::{HALF_BAND, carrier_at};
 
-use super::{Calibration, Filter, Line};
+use super::{Calibration, DecisionLine, Filter};
 
 const RESULT_BITS: u32 = 20;
 
@@ -27,7 +27,7 @@ pub fn input(adc: &[i16], offset: i16, sample_bits: u32) -> Vec<i16> {
 
 /// Every qubit's result for samples that have passed [`input`].
 pub fn read(samples: &[i16], calibration: &Calibration) -> Vec<Reading> {
-    let reading = |(filter, lines): (&Filter, &[Line; 3])| {
+    let reading = |(filter, lines): (&Filter, &[DecisionLine; 3])| {
         let sums = Taps::new(filter, calibration.samples_per_weight).sums(samples);
         let wide = sums.map(|sum| sum >> if calibration.coarse { 4 } else { 0 });
         let iq = wide.map(|sum| saturate(sum, RESULT_BITS) as i32);
@@ -93,8 +93,8 @@ impl Taps {
     }
 }
 
-fn decide([i, q]: [i32; 2], lines: &[Line; 3], three_states: bool) -> u8 {
-    let positive = |line: Line| {
+fn decide([i, q]: [i32; 2], lines: &[DecisionLine; 3], three_states: bool) -> u8 {
+    let positive = |line: DecisionLine| {
         i64::from(line.a) * i64::from(i) + i64::from(line.b) * i64::from(q) + i64::from(line.c) > 0
     };
     match lines.map(positive) {

@@ -1,17 +1,17 @@
 //! Where a part of a sequence was written, so that an error can name the line.
 
-use std::panic::Location;
-use std::path::Path;
+use std::panic::{AssertUnwindSafe, Location};
 use std::sync::Arc;
 
-use qreadout_formats::{Error, stored};
+use qreadout_formats::{Error, Input, stored};
 
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
     /// A call of the builder.
     Rust(&'static Location<'static>),
-    /// The keys that lead to a value of a TOML file.
-    Toml(Arc<Path>, Arc<[String]>),
+    /// The keys that lead to a value of a TOML file. The file is only read, so a panic cannot
+    /// leave it half changed.
+    Toml(Arc<AssertUnwindSafe<Input>>, Arc<[String]>),
 }
 
 impl Origin {
@@ -20,17 +20,17 @@ impl Origin {
         Self::Rust(Location::caller())
     }
 
-    pub fn file(path: &Path) -> Self {
-        Self::Toml(path.into(), [].into())
+    pub fn file(input: &Input) -> Self {
+        Self::Toml(Arc::new(AssertUnwindSafe(input.clone())), [].into())
     }
 
     /// The value under `key`.
     pub fn at(&self, key: impl ToString) -> Self {
         match self {
             Self::Rust(_) => self.clone(),
-            Self::Toml(path, keys) => {
+            Self::Toml(input, keys) => {
                 let keys = keys.iter().cloned().chain([key.to_string()]);
-                Self::Toml(path.clone(), keys.collect())
+                Self::Toml(input.clone(), keys.collect())
             }
         }
     }
@@ -41,11 +41,11 @@ impl Origin {
             Self::Rust(call) => {
                 Error::new(call.file(), found, remedy).at_line(u64::from(call.line()))
             }
-            Self::Toml(path, keys) => {
+            Self::Toml(input, keys) => {
                 let keys: Vec<&str> = keys.iter().map(String::as_str).collect();
                 let mut depths = (1..=keys.len()).rev();
-                let line = depths.find_map(|depth| stored::line_of(path, &keys[..depth]));
-                Error::new(path, found, remedy).at_line(line)
+                let line = depths.find_map(|depth| stored::line_of(&input.0, &keys[..depth]));
+                Error::new(input.name(), found, remedy).at_line(line)
             }
         }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::layout::Layout;
 use super::origin::Origin;
 use super::{Cause, Fault};
 
@@ -54,16 +55,22 @@ pub struct Program {
     /// Whether a step of the sequence counts states.
     pub(super) counts: bool,
     pub(super) sweeps: Vec<SweptValues>,
+    pub(super) layout: Layout,
     /// The step that each instruction comes from.
     pub(super) origins: [Vec<Origin>; 2],
 }
 
 /// A sweep as the hardware makes it, in seconds, hertz, degrees or fractions of full scale.
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct SweptValues {
+#[non_exhaustive]
+pub struct SweptValues {
+    /// What is swept.
     pub sweep: &'static str,
+    /// The first value.
     pub from: f64,
+    /// What each point adds to it.
     pub step: f64,
+    /// The number of values.
     pub points: u32,
 }
 
@@ -89,7 +96,7 @@ impl Program {
             ),
             Cause::Limit => (
                 "the shot's time limit",
-                "make the program end, or raise --limit",
+                "make the program end, or raise 'limit'",
             ),
             _ => (
                 "a command from the host that found the queue full",

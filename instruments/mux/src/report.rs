@@ -1,7 +1,7 @@
 //! The sections of the mux instrument's reports.
 
+use super::analysis::statistics::Agreement;
 use super::model::Taps;
-use super::statistics::Agreement;
 use super::{Calibration, Sampling};
 use qreadout_report::{Image, Plot, Section, Table};
 

@@ -12,6 +12,7 @@ pub use frame::Frame;
 
 use super::{Cause, Error, Kind, Processor};
 use qreadout_device::{self as device, Connection, Device};
+use qreadout_experiment::Connected;
 
 /// Why and where a processor was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,20 +137,25 @@ impl Driver {
     pub fn next_frame(&mut self, timeout: Duration) -> Result<Option<Frame>, Error> {
         let mut begun = None;
         loop {
-            match self.connection.next_record(timeout) {
+            match self.read_frame(timeout) {
                 Err(silence @ device::Error::Timeout { .. }) => {
                     let now = Some(self.connection.shots_begun()?);
                     if std::mem::replace(&mut begun, now) == now {
                         return Err(silence.into());
                     }
                 }
-                record => {
-                    let frame = record?
-                        .map(|record| Frame::new(&record, self.sizes.sample_bytes() as usize));
-                    return Ok(frame.transpose()?);
-                }
+                frame => return Ok(frame?),
             }
         }
+    }
+
+    /// As [`next_frame`](Self::next_frame), but a shot that begins does not extend the wait.
+    pub(super) fn read_frame(&mut self, timeout: Duration) -> Result<Option<Frame>, device::Error> {
+        let sample_bytes = self.sizes.sample_bytes() as usize;
+        let record = self.connection.next_record(timeout)?;
+        record
+            .map(|record| Frame::new(&record, sample_bytes))
+            .transpose()
     }
 
     /// The counts and faults of the latest run.
@@ -173,6 +179,12 @@ impl Driver {
             missed_triggers: connection.get(&registers.missed_triggers)? as u64,
             faults,
         })
+    }
+}
+
+impl Connected for Driver {
+    fn connection(&mut self) -> &mut Connection {
+        &mut self.connection
     }
 }
 

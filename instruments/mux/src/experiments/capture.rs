@@ -1,103 +1,113 @@
 //! `mux capture`.
 
-use std::path::PathBuf;
+use qreadout_device::Device;
+use qreadout_experiment::{Experiment, Input, Result, Run, Settings};
+use serde::Serialize;
 
-use anyhow::Result;
-use clap::Args;
-
-use super::results::{Results, Run};
-use super::run::{Generators, describe};
-use super::{Rate, demo, open};
-use qreadout_experiment::{Job, Outcome};
-use qreadout_formats::npy::Writer;
+use super::reader::{Reader, Shots};
+use super::results::Results;
+use super::{Generators, MUX, RecordedSummary, SequenceSummary};
+use super::{calibrated, chip_seed, demo, sampling};
+use crate::physics::{Chip, ChipScene};
 use crate::sequence::{Acquire, Sequence, Steps};
-use crate::source::Chip;
-use crate::{Calibration, Filter, Frame, Kind, Program, Sampling};
+use crate::{Calibration, Driver, Filter, Kind, Program, Sampling};
 
-#[derive(Args)]
-pub(crate) struct Capture {
-    /// The sequence file with the qubits; its steps are not run [default: the demo's qubits]
-    sequence: Option<PathBuf>,
+/// Plays the readout tones, and saves their echo.
+///
+/// It saves `traces`, and on a simulation the prepared states as `labels`.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Capture {
+    /// The sequence file with the qubits; its steps are not run [default: the demo's qubits].
+    #[setting(positional)]
+    pub sequence: Option<Input>,
 
-    /// The traces to save
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
-    shots: u32,
+    /// The traces to save.
+    #[setting(default = 1000, min = 1)]
+    pub shots: u32,
 
-    #[command(flatten)]
-    rate: Rate,
+    /// The ADC's sample rate [default: the board's, or else a data clock of 250 MHz, which gives 4 GS/s].
+    #[setting(unit = "Hz", min = *Sampling::RATES.start(), max = *Sampling::RATES.end())]
+    pub rate: Option<f64>,
 
-    #[command(flatten)]
-    generators: Generators,
+    /// The LO and the pump.
+    #[setting(flatten)]
+    pub generators: Generators,
 }
 
-impl Capture {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
+/// The summary of [`Capture`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CaptureSummary {
+    /// What was played.
+    #[serde(flatten)]
+    pub sequence: SequenceSummary,
+    /// What was recorded.
+    #[serde(flatten)]
+    pub recorded: RecordedSummary,
+}
+
+impl Experiment for Capture {
+    const NAME: &str = "capture";
+    const INSTRUMENT: Option<&str> = MUX;
+    type Summary = CaptureSummary;
+
+    fn run(&self, run: &mut Run) -> Result<CaptureSummary> {
+        run.title("Echoes of the readout tones", run.is_simulated());
         if self.sequence.is_none() {
-            job.needs_simulation("a capture with no sequence")?;
+            run.needs_simulation("a capture with no sequence")?;
         }
-        let sampling = self.rate.sampling(job)?;
+        let sampling = sampling(run, self.rate)?;
         let sequence = match &self.sequence {
-            Some(path) => Sequence::read(path)?,
+            Some(input) => Sequence::read(input)?,
             None => demo::sequence(&sampling, Steps::new()),
         };
-        let chip = Chip::for_sequence(&sequence, &sampling, job.seed)?.for_calibration();
-        let qubits = chip.prepared(0).len();
-        self.generators.set(&sequence)?;
+        let chip = Chip::for_sequence(&sequence, &sampling, chip_seed(run))?.for_calibration();
+        let (program, calibration) = compile(&sequence, &chip)?;
+        let played = SequenceSummary::new(run, &sequence, &program, &sampling)?;
 
-        let (mut outcome, mut results) = (
-            Outcome::new("Echoes of the readout tones", job.is_simulated()),
-            Results::new(qubits.max(1), "traces"),
-        );
-        results.replace_earlier(&mut job.out)?;
-        job.out.remove("labels.npy")?;
-        let program = take(job, (&sequence, &chip), self.shots, &mut outcome, |frame| {
-            results.add(&job.out, frame)
-        })?;
+        let device = run.open_inputs(ChipScene::from(&chip))?;
+        self.generators.set(run, &sequence.analogue)?;
+        let mut driver = load(run, device, &program, &calibration)?;
+
+        let summary = |recorded| CaptureSummary {
+            sequence: played.clone(),
+            recorded,
+        };
         // Only a simulation knows the states that were prepared.
-        if job.is_simulated() {
-            let mut labels = Writer::create(&job.out, "labels.npy", &[qubits])?;
-            (0..self.shots).try_for_each(|shot| labels.write(&chip.prepared(shot.into())))?;
-            labels.finish()?;
+        let prepared = run.is_simulated().then_some(&chip);
+        let mut results = Results::new(driver.qubits()).with_traces(prepared);
+        let mut reader = Reader::start(run, &mut driver, Shots::of(&program, self.shots))?;
+        while let Some(batch) = reader.next(run, |shots| summary(results.summary(shots)))? {
+            results.add(run, &batch)?;
         }
-
-        describe(&sequence, &program, &sampling, &mut outcome)?;
-        results.describe(
-            self.shots.into(),
-            &Calibration::new(Vec::new()),
-            &sampling,
-            &mut outcome,
-        );
-        results.finish(job, &mut outcome)?;
-        Ok(outcome)
+        let shots = reader.finish(run, &program)?.shots;
+        results.report(run, shots, &calibration, &sampling);
+        Ok(summary(results.summary(shots)))
     }
 }
 
-/// Plays the sequence's tones and records a waveform, in each of `shots`.
-pub(super) fn take(
-    job: &Job,
-    (sequence, chip): (&Sequence, &Chip),
-    shots: u32,
-    outcome: &mut Outcome,
-    visit: impl FnMut(&Frame) -> Result<()>,
-) -> Result<Program> {
+/// A program that plays the sequence's tones and records a waveform, and the filters for it.
+pub(super) fn compile(sequence: &Sequence, chip: &Chip) -> Result<(Program, Calibration)> {
     let calibration = blank(chip.prepared(0).len(), &chip.sampling);
     let steps = Steps::new().acquire(Acquire::recording([Kind::Waveform]));
-    let program = sequence
-        .clone()
-        .with_steps(steps)
-        .compile(&chip.sampling, &calibration)?;
-    let mut driver = open(job, chip, &calibration)?;
-    driver.load_program(&program)?;
-    let longest_shot = program.last_clock.unwrap_or(0);
-    Run {
-        driver: &mut driver,
-        shots,
-        longest_shot,
-        program: Some(&program),
-    }
-    .take(outcome, visit)?;
-    outcome.used(driver.connection());
-    Ok(program)
+    let sequence = sequence.clone().with_steps(steps);
+    Ok((sequence.compile(&chip.sampling, &calibration)?, calibration))
+}
+
+/// Loads a program whose shots follow one another at once.
+pub(super) fn load(
+    run: &Run,
+    device: Box<dyn Device>,
+    program: &Program,
+    calibration: &Calibration,
+) -> Result<Driver> {
+    let mut driver = calibrated(run, device, calibration)?;
+    driver.load_program(program)?;
+    // A board keeps these from the run before.
+    driver.set_limit(0)?;
+    driver.set_start_on_trigger(false)?;
+    Ok(driver)
 }
 
 /// Filters of no length.

@@ -1,25 +1,56 @@
-//! `demo mux`, and the qubits that other commands use when they are given none.
+//! `demo mux`, and the qubits that other experiments use when they are given none.
 
-use anyhow::Result;
+use qreadout_experiment::{Ending, Experiment, Result, Run, Settings};
+use serde::Serialize;
 
-use super::results::{Results, Run};
-use super::{calibrate, capture, open, run};
-use qreadout_experiment::{Job, Outcome};
-use qreadout_formats::npy;
-use crate::calibrate::{Shot, calibrate};
+use super::calibrate::report_fidelity;
+use super::reader::{Reader, Shots};
+use super::results::Results;
+use super::rows::Batch;
+use super::{FidelitySummary, MUX, SequenceSummary, capture};
+use crate::analysis::ideal::IdealFilters;
+use crate::analysis::statistics::{Agreement, mean};
+use crate::analysis::{Shot, calibrate};
+use crate::physics::{Chip, ChipScene};
 use crate::sequence::{Acquire, Envelope, Mode, Qubit, Sequence, Steps, Waveform};
-use crate::source::Chip;
-use crate::statistics::{Agreement, mean};
-use crate::{Calibration, Driver, Frame, Kind, Sampling, Time, report};
+use crate::{Calibration, Driver, Kind, Program, Sampling, Time, report};
 
 const CALIBRATION_SHOTS: u32 = 1500;
 const SHOTS: u32 = 4000;
 const RESETS: u32 = 300;
 
+/// Calibrates simulated qubits, reads them at once, and resets them.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Demo {}
+
+/// The summary of [`Demo`]. An early ending leaves out the stages that were not reached.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct DemoSummary {
+    /// The shots that were read with the new calibration.
+    pub shots: u64,
+    /// What was played in them.
+    #[serde(flatten)]
+    pub sequence: Option<SequenceSummary>,
+    /// How well the gateware read them.
+    #[serde(flatten)]
+    pub readout: Option<FidelitySummary>,
+    /// For each qubit, the fidelity of floating-point filters that know the chip exactly.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub float_fidelity: Vec<f64>,
+    /// For each qubit, the fraction of shots that read 1 before the reset.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub excited_before_reset: Vec<f64>,
+    /// The same after it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub excited_after_reset: Vec<f64>,
+}
+
 /// As many qubits as the design reads. At 4 GS/s their tones are 50 MHz apart and last 512 ns.
 ///
 /// Their drives are 25 MHz apart, where the spectrum of a neighbour's π pulse has its zeros.
-pub(in crate) fn sequence(sampling: &Sampling, steps: Steps) -> Sequence {
+pub(crate) fn sequence(sampling: &Sampling, steps: Steps) -> Sequence {
     let mut sequence = Sequence::new(steps);
     let (lo, rate, qubits) = (
         sequence.analogue.lo_hz(),
@@ -48,94 +79,108 @@ fn pi_pulse(qubit: usize) -> String {
     format!("pi{qubit}")
 }
 
-pub(super) fn demo(job: &mut Job) -> Result<Outcome> {
-    let mut outcome = Outcome::new("Qubits on one line", true);
-    let sampling = Sampling::new(&job.parameters);
-    let reading = sequence(
-        &sampling,
-        Steps::new().acquire(Acquire::recording([Kind::Waveform, Kind::Iq, Kind::States])),
-    );
-    let chip = Chip::for_sequence(&reading, &sampling, job.seed)?;
+impl Experiment for Demo {
+    const NAME: &str = "demo";
+    const INSTRUMENT: Option<&str> = MUX;
+    type Summary = DemoSummary;
 
-    let (other, mut traces) = (chip.for_calibration(), Collected::default());
-    capture::take(
-        job,
-        (&reading, &other),
-        CALIBRATION_SHOTS,
-        &mut outcome,
-        |frame| traces.add(frame),
-    )?;
-    let shots = || {
-        traces
-            .traces
-            .iter()
-            .zip(0..)
-            .map(|(trace, shot)| Ok(Shot::new(trace.clone(), other.prepared(shot))))
-    };
-    let calibration = calibrate(shots, &chip.options())?;
-    calibration.save(&job.out)?;
+    fn run(&self, run: &mut Run) -> Result<DemoSummary> {
+        run.title("Qubits on one line", true);
+        run.needs_simulation("the demo")?;
+        let sampling = Sampling::new(run.design());
+        let kinds = [Kind::Waveform, Kind::Iq, Kind::States];
+        let reading = sequence(&sampling, Steps::new().acquire(Acquire::recording(kinds)));
+        let chip = Chip::for_sequence(&reading, &sampling, run.seed())?;
+        let Some(calibration) = calibration(run, &reading, &chip)? else {
+            return Ok(DemoSummary::default());
+        };
+        run.save_calibration(&calibration.to_text()?)?;
 
-    let mut driver = open(job, &chip, &calibration)?;
-    let program = reading.compile(&sampling, &calibration)?;
-    driver.load_program(&program)?;
-    let (mut results, mut read) = (
-        Results::new(driver.qubits(), "traces"),
-        Collected::default(),
-    );
-    let run = Run {
-        driver: &mut driver,
-        shots: SHOTS,
-        longest_shot: 0,
-        program: Some(&program),
-    };
-    run.take(&mut outcome, |frame| {
-        results.add(&job.out, frame).and_then(|()| read.add(frame))
-    })?;
+        let program = reading.compile(&sampling, &calibration)?;
+        let played = SequenceSummary::new(run, &reading, &program, &sampling)?;
+        let device = run.open_inputs(ChipScene::from(&chip))?;
+        let mut driver = capture::load(run, device, &program, &calibration)?;
+        let qubits = driver.qubits();
+        let summary = |shots, gateware: &Agreement, float: &Agreement| DemoSummary {
+            shots,
+            sequence: Some(played.clone()),
+            readout: Some(FidelitySummary::new(gateware, &calibration)),
+            float_fidelity: float.fidelities(),
+            ..DemoSummary::default()
+        };
 
-    let labels: Vec<Vec<u8>> = (0..SHOTS).map(|shot| chip.prepared(shot.into())).collect();
-    npy::write(&job.out, "labels.npy", &[driver.qubits()], &labels.concat())?;
-    let (mut gateware, mut float) = (
-        Agreement::new(driver.qubits()),
-        Agreement::new(driver.qubits()),
-    );
-    let ideal = IdealFilters::new(&chip);
-    for ((labels, states), trace) in labels.iter().zip(&read.states).zip(&read.traces) {
-        gateware.add(labels, states);
-        float.add(labels, &ideal.states(trace));
+        let mut results = Results::new(qubits).with_traces(Some(&chip));
+        let (mut gateware, mut float) = (Agreement::new(qubits), Agreement::new(qubits));
+        let (ideal, mut labels) = (
+            IdealFilters::new(&chip),
+            (0..).map(|shot| chip.prepared(shot)),
+        );
+        let mut reader = Reader::start(run, &mut driver, Shots::of(&program, SHOTS))?;
+        while let Some(batch) = reader.next(run, |shots| summary(shots, &gateware, &float))? {
+            results.add(run, &batch)?;
+            let shots = batch.states.iter().zip(&batch.waveforms);
+            for ((states, trace), labels) in shots.zip(&mut labels) {
+                gateware.add(&labels, states);
+                float.add(&labels, &ideal.states(trace));
+            }
+        }
+        let mut summary = summary(reader.finish(run, &program)?.shots, &gateware, &float);
+
+        let float = &summary.float_fidelity;
+        report_fidelity(
+            run,
+            &gateware,
+            Some(float),
+            &results,
+            &calibration,
+            &sampling,
+        );
+        let gaps = gateware.fidelities().into_iter().zip(float);
+        let gap = gaps
+            .map(|(ours, float)| (ours - float).abs())
+            .fold(0.0, f64::max);
+        run.headline("Largest gap to floating point", format!("{gap:.4}"));
+
+        if run.ended() == Ending::Done {
+            run.summary_so_far(&summary);
+            reset(run, &mut driver, &calibration, &sampling, &mut summary)?;
+        }
+        run.section(report::waveform(&results.first_waveform, &sampling));
+        Ok(summary)
     }
-    let float = float.fidelities();
-    let gap = gateware
-        .fidelities()
-        .iter()
-        .zip(&float)
-        .map(|(ours, float)| (ours - float).abs())
-        .fold(0.0, f64::max);
-    outcome
-        .value("shots", SHOTS)
-        .value("float_fidelity", &float);
-    calibrate::describe(
-        &gateware,
-        Some(&float),
-        (&results, &calibration),
-        &sampling,
-        &mut outcome,
-    );
-    outcome.headline("Largest gap to floating point", format!("{gap:.4}"));
+}
 
-    reset(&mut driver, &calibration, &sampling, &mut outcome)?;
-    run::describe(&reading, &program, &sampling, &mut outcome)?;
-    outcome
-        .section(report::waveform(&results.first_waveform, &sampling))
-        .used(driver.connection());
-    results.finish(job, &mut outcome)?;
-    Ok(outcome)
+/// Fits a calibration to traces of its own, unless the run ends before they are all taken.
+fn calibration(run: &mut Run, reading: &Sequence, chip: &Chip) -> Result<Option<Calibration>> {
+    let chip = chip.for_calibration();
+    let (program, blank) = capture::compile(reading, &chip)?;
+    let device = run.open_inputs(ChipScene::from(&chip))?;
+    let mut driver = capture::load(run, device, &program, &blank)?;
+    let traces = collect(
+        run,
+        &mut driver,
+        &program,
+        CALIBRATION_SHOTS,
+        &DemoSummary::default(),
+    )?
+    .waveforms;
+    if run.ended() != Ending::Done {
+        return Ok(None);
+    }
+    let fit = move || {
+        let shot =
+            |(trace, shot): (&Vec<i16>, u64)| Ok(Shot::new(trace.clone(), chip.prepared(shot)));
+        calibrate(|| traces.iter().zip(0..).map(shot), &chip.options())
+    };
+    run.analyse(fit)?.map(Some)
 }
 
 fn reset(
+    run: &mut Run,
     driver: &mut Driver,
     calibration: &Calibration,
     sampling: &Sampling,
-    outcome: &mut Outcome,
+    summary: &mut DemoSummary,
 ) -> Result<()> {
     let (qubits, measure) = (driver.qubits(), || Acquire::recording([Kind::States]));
     let flip = |steps: Steps, qubit| steps.play_by_state(qubit, ["none", &pi_pulse(qubit)]);
@@ -144,116 +189,40 @@ fn reset(
         .acquire(measure());
     let program = sequence(sampling, steps).compile(sampling, calibration)?;
     driver.load_program(&program)?;
-    let mut read = Collected::default();
-    Run {
-        driver,
-        shots: RESETS,
-        longest_shot: 0,
-        program: Some(&program),
-    }
-    .take(outcome, |frame| read.add(frame))?;
+    let states = collect(run, driver, &program, RESETS, summary)?.states;
 
-    let fraction = |first, qubit: usize| {
-        mean(
-            read.states
-                .iter()
-                .skip(first)
-                .step_by(2)
-                .map(|states| f64::from(states[qubit])),
-        )
-    };
     let excited = [0, 1].map(|first| {
-        (0..qubits)
-            .map(|qubit| fraction(first, qubit))
-            .collect::<Vec<_>>()
+        let rows = states.iter().skip(first).step_by(2);
+        let fraction = |qubit: usize| mean(rows.clone().map(|row| f64::from(row[qubit])));
+        Vec::from_iter((0..qubits).map(fraction))
     });
     let [before, after] = excited
         .each_ref()
         .map(|fractions| 100.0 * mean(fractions.iter().copied()));
-    outcome
-        .value("excited_before_reset", &excited[0])
-        .value("excited_after_reset", &excited[1])
-        .headline(
-            "Excited, before and after a reset",
-            format!("{before:.1} %, {after:.1} %"),
-        )
-        .section(report::reset(
-            &excited,
-            sampling.sizes.decision_latency() + sampling.sizes.play_latency(),
-        ));
+    let latency = sampling.sizes.decision_latency() + sampling.sizes.play_latency();
+    run.headline(
+        "Excited, before and after a reset",
+        format!("{before:.1} %, {after:.1} %"),
+    )
+    .section(report::reset(&excited, latency));
+    [summary.excited_before_reset, summary.excited_after_reset] = excited;
     Ok(())
 }
 
-/// The traces and the states of a short run.
-#[derive(Default)]
-struct Collected {
-    traces: Vec<Vec<i16>>,
-    partial: Vec<i16>,
-    states: Vec<[u8; 16]>,
-}
-
-impl Collected {
-    fn add(&mut self, frame: &Frame) -> Result<()> {
-        self.states.extend(frame.states());
-        self.partial.extend(frame.samples());
-        if frame.ends_waveform() {
-            self.traces.push(std::mem::take(&mut self.partial));
-        }
-        Ok(())
+/// The waveforms and the states of a short run, which are not saved.
+fn collect(
+    run: &mut Run,
+    driver: &mut Driver,
+    program: &Program,
+    shots: u32,
+    summary: &DemoSummary,
+) -> Result<Batch> {
+    let mut all = Batch::default();
+    let mut reader = Reader::start(run, driver, Shots::of(program, shots))?;
+    while let Some(batch) = reader.next(run, |_| summary)? {
+        all.waveforms.extend(batch.waveforms);
+        all.states.extend(batch.states);
     }
-}
-
-/// Floating-point matched filters that know the chip's echoes exactly, and so need no calibration.
-struct IdealFilters {
-    /// What each qubit's excitation adds to the echo.
-    responses: Vec<Vec<f64>>,
-    /// The echo with every qubit half excited.
-    middle: Vec<f64>,
-}
-
-impl IdealFilters {
-    fn new(chip: &Chip) -> Self {
-        let qubits = chip.prepared(0).len();
-        let ground = chip.ideal_echo(&vec![0; qubits]);
-        let response = |excited: usize| {
-            let states: Vec<u8> = (0..qubits)
-                .map(|qubit| u8::from(qubit == excited))
-                .collect();
-            chip.ideal_echo(&states)
-                .iter()
-                .zip(&ground)
-                .map(|(excited, ground)| excited - ground)
-                .collect()
-        };
-        let responses: Vec<Vec<f64>> = (0..qubits).map(response).collect();
-        let middle = (0..ground.len())
-            .map(|n| {
-                ground[n]
-                    + responses
-                        .iter()
-                        .map(|response| response[n] / 2.0)
-                        .sum::<f64>()
-            })
-            .collect();
-        Self { responses, middle }
-    }
-
-    fn states(&self, trace: &[i16]) -> Vec<u8> {
-        let centred: Vec<f64> = trace
-            .iter()
-            .zip(&self.middle)
-            .map(|(&code, middle)| f64::from(code) - middle)
-            .collect();
-        let state = |response: &Vec<f64>| {
-            u8::from(
-                response
-                    .iter()
-                    .zip(&centred)
-                    .map(|(a, b)| a * b)
-                    .sum::<f64>()
-                    > 0.0,
-            )
-        };
-        self.responses.iter().map(state).collect()
-    }
+    reader.finish(run, program)?;
+    Ok(all)
 }

@@ -1,97 +1,85 @@
-//! The commands `qreadout mux ...`.
+//! The experiments of `mux`: their settings and their summaries, in SI units.
+//!
+//! ```
+//! # #[cfg(feature = "sim")] {
+//! use qreadout::experiment::{Input, Memory, Station};
+//! use qreadout::mux::{self, experiments::RunSequence};
+//!
+//! let sequence = "[[qubit]]\nfrequency = \"5.9GHz\"\n[[step]]\nacquire = 0";
+//! let mut settings = RunSequence::default();
+//! settings.sequence = Some(Input::bytes("sequence", sequence));
+//! settings.shots = 20;
+//!
+//! let mut results = Memory::new();
+//! let summary = Station::open(mux::experiments(), "sim")?.run(&settings, &mut results)?;
+//! assert_eq!(summary.recorded.state_rows, 20);
+//! assert_eq!(results.values::<u8>("states")?.len(), 20);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod calibrate;
 mod capture;
 mod demo;
 mod demodulate;
+mod generators;
+mod reader;
 mod results;
+mod rows;
 mod run;
+mod summary;
 
-use anyhow::Result;
-use clap::{Args, Subcommand};
-
-use super::source::{Chip, Scene};
-use super::{Calibration, Driver, Sampling};
-use qreadout_experiment::{Commands, Context, Job, Outcome, Published, WithTarget};
 use qreadout_device::Device;
-use qreadout_serve::Service;
-use qreadout_formats::units;
-pub(super) use demo::sequence as demo_sequence;
+use qreadout_experiment::{Experiments, Result, Run, Served};
+use qreadout_rtl::mux::INSTRUMENT;
 
-const NAME: &str = qreadout_rtl::mux::INSTRUMENT.name();
+use crate::physics::ChipScene;
+use crate::{Calibration, Driver, Sampling};
 
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Takes recorded traces through the gateware's filters
-    #[command(
-        after_help = "Example:\n  qreadout mux demodulate traces.npy --coefficients filters.npy --out iq"
-    )]
-    Demodulate(WithTarget<demodulate::Demodulate>),
-    /// Makes matched filters and decision lines from labelled traces
-    #[command(
-        after_help = "Example:\n  qreadout mux calibrate traces.npy --labels labels.npy --out cal"
-    )]
-    Calibrate(WithTarget<calibrate::Calibrate>),
-    /// Runs a sequence or an RV32I program
-    #[command(
-        after_help = "Example:\n  qreadout mux run examples/mux/reset.toml --shots 500 --out run"
-    )]
-    Run(WithTarget<run::Run>),
-    /// Plays the readout tones, and saves their echo
-    #[command(
-        after_help = "Example:\n  qreadout mux capture examples/mux/reset.toml --shots 2000 --out traces"
-    )]
-    Capture(WithTarget<capture::Capture>),
+pub use crate::program::SweptValues;
+pub use calibrate::{Calibrate, CalibrateSummary, FidelitySummary};
+pub use capture::{Capture, CaptureSummary};
+pub(crate) use demo::sequence as demo_sequence;
+pub use demo::{Demo, DemoSummary};
+pub use demodulate::{Demodulate, DemodulateSummary, PlaybackSummary};
+pub use generators::Generators;
+pub use run::{FaultSummary, RunSequence, RunSummary};
+pub use summary::{RecordedSummary, SequenceSummary, ToneSummary};
+
+const MUX: Option<&str> = Some(INSTRUMENT.name());
+
+const SERVED: Served = Served {
+    settings: Some(&["shots", "triggered", "limit", "excited", "timeout"]),
+    initial: |_, _| vec![("shots", 100.0)],
+    ..Served::new("run")
+};
+
+/// The instrument with all its experiments, for a `Station` or a `Registry`.
+pub fn experiments() -> Experiments {
+    Experiments::with_scene::<ChipScene>(INSTRUMENT, SERVED)
+        .with::<Demodulate>()
+        .with::<Calibrate>()
+        .with::<RunSequence>()
+        .with::<Capture>()
+        .with_demo::<Demo>()
 }
 
-impl Commands for Command {
-    const SERVICE: &'static Service = &super::serve::SERVICE;
-
-    fn run(self, context: &Context) -> Result<Published> {
-        match self {
-            Self::Demodulate(command) => command.run(NAME, context, demodulate::Demodulate::work),
-            Self::Calibrate(command) => command.run(NAME, context, calibrate::Calibrate::work),
-            Self::Run(command) => command.run(NAME, context, run::Run::work),
-            Self::Capture(command) => command.run(NAME, context, capture::Capture::work),
-        }
-    }
-
-    fn demo(job: &mut Job) -> Result<Outcome> {
-        demo::demo(job)
-    }
+/// The design at the board's sample rate, or else at the `rate` that was asked for.
+fn sampling(run: &mut Run, rate: Option<f64>) -> Result<Sampling> {
+    let usual = Sampling::new(run.design());
+    let rate = run.sample_rate(rate, usual.sizes.lanes)?;
+    let rate = rate.unwrap_or(usual.sample_hz());
+    run.used("rate", rate);
+    Ok(usual.at_rate(rate))
 }
 
-#[derive(Args)]
-struct Rate {
-    /// The ADC's sample rate [default: the board's, or else a data clock of 250 MHz, which gives 4 GS/s]
-    #[arg(long, value_name = "FREQUENCY", value_parser = parse_rate)]
-    rate: Option<f64>,
+/// The seed of the simulated chip. A board does not use one.
+fn chip_seed(run: &Run) -> u64 {
+    if run.is_simulated() { run.seed() } else { 0 }
 }
 
-impl Rate {
-    fn sampling(&self, job: &Job) -> Result<Sampling> {
-        let usual = Sampling::new(&job.parameters);
-        let rate = job.sample_rate(self.rate, usual.lanes() as u32)?;
-        let rate = rate.unwrap_or(usual.sample_hz());
-        Ok(usual.at_rate(rate))
-    }
-}
-
-fn parse_rate(text: &str) -> Result<f64, String> {
-    let rate = units::frequency(text).map_err(|error| error.to_string())?;
-    Sampling::RATES
-        .contains(&rate)
-        .then_some(rate)
-        .ok_or_else(|| "give a rate from 1 MS/s to 100 GS/s".into())
-}
-
-/// Opens the device, and loads the calibration. A simulated one drives `chip`.
-fn open(job: &Job, chip: &Chip, calibration: &Calibration) -> Result<Driver> {
-    calibrated(job, job.acquire(Scene::from(chip))?, calibration)
-}
-
-fn calibrated(job: &Job, device: Box<dyn Device>, calibration: &Calibration) -> Result<Driver> {
-    let mut driver = Driver::open(device, &job.parameters)?;
+fn calibrated(run: &Run, device: Box<dyn Device>, calibration: &Calibration) -> Result<Driver> {
+    let mut driver = Driver::open(device, run.design())?;
     driver.load_calibration(calibration)?;
     Ok(driver)
 }

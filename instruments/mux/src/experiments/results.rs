@@ -1,144 +1,95 @@
-//! Runs the gateware, and streams its frames into the result files.
+//! Saves the rows of a run as arrays, and keeps what the summary and the report show of them.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-use std::path::Path;
-use std::time::Duration;
 
-use anyhow::Result;
+use qreadout_experiment::{Array, Ending, Result, Rows, Run};
+use qreadout_formats::npy::Element;
 
-use qreadout_experiment::{Job, Outcome, progress};
-use qreadout_formats::Output;
-use qreadout_formats::npy::{Element, Writer};
+use super::RecordedSummary;
+use super::rows::Batch;
+use crate::analysis::statistics::mean;
+use crate::physics::Chip;
 use crate::report::{self, MOST_POINTS};
-use crate::statistics::mean;
-use crate::{Calibration, Driver, Frame, Kind, Program, Sampling, Status};
+use crate::{Calibration, Sampling};
 
 /// The states that are kept for the report.
 const MOST_STATES: usize = 100_000;
 /// Waveforms of each length have a file of their own.
 const MOST_LENGTHS: usize = 32;
 
-/// The frames of one run.
-pub(super) struct Run<'a> {
-    pub driver: &'a mut Driver,
-    pub shots: u32,
-    /// The longest that a shot can take, in clocks.
-    pub longest_shot: u32,
-    /// What the processors run, if anything.
-    pub program: Option<&'a Program>,
-}
-
-impl Run<'_> {
-    /// Gives each frame to `visit`, and whatever went wrong to `outcome`.
-    pub fn take(
-        self,
-        outcome: &mut Outcome,
-        mut visit: impl FnMut(&Frame) -> Result<()>,
-    ) -> Result<Status> {
-        let driver = self.driver;
-        let clock_hz = driver.connection().device().clocks().data_hz;
-        let timeout = Duration::from_secs_f64((f64::from(self.longest_shot) + 1e6) / clock_hz);
-        let bar = progress(self.shots.into(), "shots");
-        driver.start(self.shots)?;
-        let mut frames = 0_u64;
-        while let Some(frame) = driver.next_frame(timeout)? {
-            visit(&frame)?;
-            frames += 1;
-            if frames.is_multiple_of(256) {
-                bar.set_position(driver.connection().shots_begun()?);
-            }
-        }
-
-        let status = driver.status()?;
-        outcome
-            .dropped(status.dropped)
-            .overflowed(status.saturated)
-            .clipped(status.clipped);
-        if status.dac_saturated > 0 {
-            outcome.fail(format!(
-                "the DAC saturated in {} clocks; lower the amplitude",
-                status.dac_saturated
-            ));
-        }
-        for fault in &status.faults {
-            outcome.fail(self.program.unwrap_or(&Program::default()).explain(fault));
-        }
-        if !status.faults.is_empty() && self.program.is_some_and(|program| program.counts) {
-            outcome.fail(
-                "Counts that were not yet sent are lost; send them more often with send_counts",
-            );
-        }
-        Ok(status)
-    }
-}
-
-/// The files in `folder` that are named `{stem}.npy` or `{stem}_N.npy`.
-fn earlier_waveforms(folder: &Path, stem: &str) -> Vec<String> {
-    let is_ours = |name: &String| {
-        let middle = name
-            .strip_prefix(stem)
-            .and_then(|rest| rest.strip_suffix(".npy"));
-        let is_length = |middle: &str| {
-            middle
-                .strip_prefix('_')
-                .is_some_and(|n| n.parse::<u32>().is_ok())
-        };
-        middle.is_some_and(|middle| middle.is_empty() || is_length(middle))
-    };
-    let entries = Path::new(".")
-        .join(folder)
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
-    names.filter(is_ours).collect()
-}
-
 /// An array that is made only if there is data for it.
-struct Lazy<T> {
+struct LazyArray<T> {
     name: String,
-    row: Vec<usize>,
-    writer: Option<Writer<T>>,
+    /// The name and the length of each axis after the first.
+    row: Vec<(String, usize)>,
+    unit: &'static str,
+    is_capture: bool,
+    /// The array, and the name of its first axis.
+    made: Option<(Rows<T>, String)>,
+    values: u64,
 }
 
-impl<T: Element> Lazy<T> {
-    fn new(name: impl Into<String>, row: &[usize]) -> Self {
+impl<T: Element> LazyArray<T> {
+    fn new(name: &str, row: &[(&str, usize)]) -> Self {
         Self {
-            name: name.into(),
-            row: row.to_vec(),
-            writer: None,
+            name: name.to_owned(),
+            row: row
+                .iter()
+                .map(|&(axis, size)| (axis.into(), size))
+                .collect(),
+            unit: "",
+            is_capture: false,
+            made: None,
+            values: 0,
         }
     }
 
-    fn write(&mut self, out: &Output, values: &[T]) -> Result<()> {
-        let writer = match &mut self.writer {
-            Some(writer) => writer,
-            none => none.insert(Writer::create(out, &self.name, &self.row)?),
-        };
-        Ok(writer.write(values)?)
+    /// `axis` is the name that the first axis has from now on.
+    fn append(&mut self, run: &mut Run, axis: &str, values: &[T]) -> Result<()> {
+        if self.made.is_none() && !values.is_empty() {
+            let (mut dims, shape): (Vec<&str>, Vec<usize>) = self
+                .row
+                .iter()
+                .map(|(axis, size)| (axis.as_str(), *size))
+                .unzip();
+            dims.insert(0, axis);
+            let array = Array::new(&self.name, &dims).unit(self.unit);
+            let array = if self.is_capture {
+                array.capture()
+            } else {
+                array
+            };
+            self.made = Some((run.rows(array, &shape)?, axis.to_owned()));
+        }
+        if let Some((rows, named)) = &mut self.made {
+            if named != axis {
+                run.rename_first_axis(rows, axis);
+                axis.clone_into(named);
+            }
+            run.append(rows, values);
+            self.values += values.len() as u64;
+        }
+        Ok(())
     }
 
-    fn finish(self) -> Result<()> {
-        Ok(self.writer.map_or(Ok(()), Writer::finish)?)
+    fn rows(&self) -> u64 {
+        let row: usize = self.row.iter().map(|(_, size)| size).product();
+        self.values / row.max(1) as u64
     }
 }
 
-/// The arrays of a run, and what its report shows of them.
 pub(super) struct Results {
     qubits: usize,
-    iq: Lazy<i32>,
-    states: Lazy<u8>,
-    counts: Lazy<u32>,
-    stem: &'static str,
-    waveforms: BTreeMap<usize, Lazy<i16>>,
-    /// The waveform that is arriving, unless a part of it was dropped.
-    partial: Option<Vec<i16>>,
-    next_waveform_frame: u32,
-    unsaved: u64,
-    /// The rows so far of each kind, in the order of [`Kind::ALL`].
-    rows: [u64; 4],
+    iq: LazyArray<i32>,
+    states: LazyArray<u8>,
+    counts: LazyArray<u32>,
+    /// Whether the waveforms are `traces`, which later experiments take as input.
+    is_capture: bool,
+    /// An array for each length.
+    waveforms: BTreeMap<usize, LazyArray<i16>>,
+    unsaved_waveforms: u64,
+    /// The states that a simulated chip was prepared in, for each trace.
+    labels: Option<(Chip, LazyArray<u8>)>,
     state_totals: Vec<[u64; 4]>,
     count_totals: Vec<[u64; 4]>,
     pub first_iq: Vec<[i32; 2]>,
@@ -147,31 +98,17 @@ pub(super) struct Results {
 }
 
 impl Results {
-    /// Keeps an earlier run's files from passing for this one's, however it ends.
-    pub fn replace_earlier(&self, out: &mut Output) -> Result<()> {
-        let arrays = [&self.iq.name, &self.states.name, &self.counts.name].map(String::clone);
-        for name in arrays
-            .into_iter()
-            .chain(earlier_waveforms(out.folder(), self.stem))
-        {
-            out.remove(name)?;
-        }
-        Ok(())
-    }
-
-    /// Waveforms go to `{stem}.npy`.
-    pub fn new(qubits: usize, stem: &'static str) -> Self {
+    pub fn new(qubits: usize) -> Self {
+        let qubit = ("qubit", qubits);
         Self {
             qubits,
-            iq: Lazy::new("iq.npy", &[qubits, 2]),
-            states: Lazy::new("states.npy", &[qubits]),
-            counts: Lazy::new("counts.npy", &[qubits, 4]),
-            stem,
+            iq: LazyArray::new("iq", &[qubit, ("quadrature", 2)]),
+            states: LazyArray::new("states", &[qubit]),
+            counts: LazyArray::new("counts", &[qubit, ("state", 4)]),
+            is_capture: false,
             waveforms: BTreeMap::new(),
-            partial: Some(Vec::new()),
-            next_waveform_frame: 0,
-            unsaved: 0,
-            rows: [0; 4],
+            unsaved_waveforms: 0,
+            labels: None,
             state_totals: vec![[0; 4]; qubits],
             count_totals: vec![[0; 4]; qubits],
             first_iq: Vec::new(),
@@ -180,114 +117,128 @@ impl Results {
         }
     }
 
-    pub fn add(&mut self, out: &Output, frame: &Frame) -> Result<()> {
-        match frame.kind() {
-            Kind::Waveform => self.add_samples(out, frame)?,
-            Kind::Iq => {
-                let iq: Vec<[i32; 2]> = frame.iq().collect();
-                self.iq.write(out, iq.as_flattened())?;
-                self.rows[1] += (iq.len() / self.qubits) as u64;
-                self.first_iq.extend(
-                    iq.into_iter()
-                        .take(MOST_POINTS * self.qubits - self.first_iq.len()),
-                );
+    /// Saves each shot's waveform in `traces`, and the states that `chip` prepared in `labels`.
+    pub fn with_traces(self, chip: Option<&Chip>) -> Self {
+        let labels = LazyArray {
+            is_capture: true,
+            ..LazyArray::new("labels", &[("qubit", self.qubits)])
+        };
+        Self {
+            is_capture: true,
+            labels: chip.map(|chip| (chip.clone(), labels)),
+            ..self
+        }
+    }
+
+    pub fn add(&mut self, run: &mut Run, batch: &Batch) -> Result<()> {
+        let [waveform_axis, iq_axis, state_axis, count_axis] = batch.layout.axes;
+        self.add_waveforms(run, waveform_axis, &batch.waveforms)?;
+
+        self.iq.append(run, iq_axis, batch.iq.as_flattened())?;
+        let room = MOST_POINTS * self.qubits - self.first_iq.len();
+        self.first_iq.extend(batch.iq.iter().take(room));
+
+        let states = batch.states.iter().flat_map(|row| &row[..self.qubits]);
+        self.states
+            .append(run, state_axis, &Vec::from_iter(states.copied()))?;
+        for row in &batch.states {
+            for (totals, &state) in self.state_totals.iter_mut().zip(row) {
+                totals[usize::from(state)] += 1;
             }
-            Kind::States => {
-                for states in frame.states() {
-                    self.states.write(out, &states[..self.qubits])?;
-                    self.rows[2] += 1;
-                    self.state_totals
-                        .iter_mut()
-                        .zip(states)
-                        .for_each(|(totals, state)| totals[usize::from(state)] += 1);
-                    self.first_states
-                        .extend((self.first_states.len() < MOST_STATES).then_some(states));
-                }
-            }
-            _ => {
-                for (counts, qubit) in frame.counts().zip((0..self.qubits).cycle()) {
-                    self.counts.write(out, &counts)?;
-                    self.rows[3] += u64::from(qubit == 0);
-                    self.count_totals[qubit]
-                        .iter_mut()
-                        .zip(counts)
-                        .for_each(|(total, count)| *total += u64::from(count));
-                }
+        }
+        let room = MOST_STATES - self.first_states.len();
+        self.first_states.extend(batch.states.iter().take(room));
+
+        self.counts
+            .append(run, count_axis, batch.counts.as_flattened())?;
+        for (counts, qubit) in batch.counts.iter().zip((0..self.qubits).cycle()) {
+            for (total, &count) in self.count_totals[qubit].iter_mut().zip(counts) {
+                *total += u64::from(count);
             }
         }
         Ok(())
     }
 
-    fn add_samples(&mut self, out: &Output, frame: &Frame) -> Result<()> {
-        let number = frame.header().sequence;
-        if std::mem::replace(&mut self.next_waveform_frame, number.wrapping_add(1)) != number {
-            self.partial = None;
+    fn add_waveforms(&mut self, run: &mut Run, axis: &str, waveforms: &[Vec<i16>]) -> Result<()> {
+        for samples in waveforms {
+            let length = samples.len();
+            if self.first_waveform.is_empty() {
+                self.first_waveform.clone_from(samples);
+            }
+            if !self.waveforms.contains_key(&length) && self.waveforms.len() == MOST_LENGTHS {
+                self.unsaved_waveforms += 1;
+                continue;
+            }
+            let is_first_length = length == self.first_waveform.len();
+            let named = |name: &str| match is_first_length {
+                true => name.to_owned(),
+                false => format!("{name}_{length}"),
+            };
+            let name = if self.is_capture {
+                "traces"
+            } else {
+                "waveforms"
+            };
+            let array = self.waveforms.entry(length).or_insert_with(|| LazyArray {
+                unit: "code",
+                is_capture: self.is_capture,
+                ..LazyArray::new(&named(name), &[(&named("sample"), length)])
+            });
+            array.append(run, &named(axis), samples)?;
+            if let Some((chip, labels)) = &mut self.labels {
+                labels.append(run, axis, &chip.prepared(labels.rows()))?;
+            }
         }
-        self.partial
-            .iter_mut()
-            .for_each(|partial| partial.extend(frame.samples()));
-        let Some(samples) = frame
-            .ends_waveform()
-            .then(|| self.partial.replace(Vec::new()))
-            .flatten()
-        else {
-            return Ok(());
-        };
-        let (length, known) = (samples.len(), self.waveforms.len());
-        let file = match self.waveforms.entry(length) {
-            Entry::Occupied(file) => file.into_mut(),
-            Entry::Vacant(file) if known == 0 => {
-                file.insert(Lazy::new(format!("{}.npy", self.stem), &[length]))
-            }
-            Entry::Vacant(file) if known < MOST_LENGTHS => {
-                file.insert(Lazy::new(format!("{}_{length}.npy", self.stem), &[length]))
-            }
-            Entry::Vacant(_) => {
-                self.unsaved += 1;
-                return Ok(());
-            }
-        };
-        file.write(out, &samples)?;
-        self.rows[0] += 1;
-        if self.first_waveform.is_empty() {
-            self.first_waveform = samples;
+        // The axis may have been renamed, though no waveform came.
+        match self.waveforms.get_mut(&self.first_waveform.len()) {
+            Some(array) => array.append(run, axis, &[]),
+            None => Ok(()),
         }
-        Ok(())
     }
 
-    /// Adds what was recorded to the summary and the page.
-    pub fn describe(
+    pub fn summary(&self, shots: u64) -> RecordedSummary {
+        let (state_rows, count_rows) = (self.states.rows(), self.counts.rows());
+        let excited = |totals: &[u64; 4]| 1.0 - totals[0] as f64 / state_rows as f64;
+        RecordedSummary {
+            shots,
+            qubits: self.qubits,
+            waveforms: self.waveforms.values().map(LazyArray::rows).sum(),
+            iq_rows: self.iq.rows(),
+            state_rows,
+            count_rows,
+            state_totals: (state_rows > 0).then(|| self.state_totals.clone()),
+            excited_fraction: (state_rows > 0)
+                .then(|| self.state_totals.iter().map(excited).collect()),
+            count_totals: (count_rows > 0).then(|| self.count_totals.clone()),
+        }
+    }
+
+    /// Adds what was recorded to the report.
+    pub fn report(
         &self,
+        run: &mut Run,
         shots: u64,
         calibration: &Calibration,
         sampling: &Sampling,
-        outcome: &mut Outcome,
     ) {
-        let names = [
-            ("waveforms", "Waveforms"),
-            ("iq_rows", "IQ results"),
-            ("state_rows", "State results"),
-            ("count_rows", "Sets of counts"),
-        ];
-        outcome
-            .value("shots", shots)
-            .headline("Shots", shots)
-            .value("qubits", self.qubits)
-            .headline("Qubits", self.qubits);
-        for ((key, name), rows) in names.into_iter().zip(self.rows) {
-            outcome.value(key, rows);
+        let summary = self.summary(shots);
+        let (iq, states) = (summary.iq_rows, summary.state_rows);
+        run.headline("Shots", shots).headline("Qubits", self.qubits);
+        for (name, rows) in [
+            ("Waveforms", summary.waveforms),
+            ("IQ results", iq),
+            ("State results", states),
+            ("Sets of counts", summary.count_rows),
+        ] {
             if rows > 0 {
-                outcome.headline(name, rows);
+                run.headline(name, rows);
             }
         }
-        let [waveforms, iq, states, counts] = self.rows;
         if iq > 0 {
-            let alike = self
-                .first_states
-                .iter()
-                .take(if iq == states { MOST_POINTS } else { 0 });
-            let classes: Vec<Vec<u8>> = alike.map(|states| states.to_vec()).collect();
-            outcome.section(report::planes(
+            let coloured = if iq == states { MOST_POINTS } else { 0 };
+            let classes = self.first_states.iter().take(coloured);
+            let classes = Vec::from_iter(classes.map(|states| states.to_vec()));
+            run.section(report::planes(
                 &self.first_iq,
                 self.qubits,
                 ("read", &classes),
@@ -295,29 +246,24 @@ impl Results {
             ));
         }
         if states > 0 {
-            outcome
-                .value("state_totals", &self.state_totals)
-                .value(
-                    "excited_fraction",
-                    Vec::from_iter(
-                        self.state_totals
-                            .iter()
-                            .map(|totals| 1.0 - totals[0] as f64 / states as f64),
-                    ),
-                )
-                .section(report::populations("States", &self.state_totals));
-            if states.is_multiple_of(shots) && (2..=MOST_STATES as u64).contains(&(states / shots))
-            {
-                outcome.section(report::course(&self.excited((states / shots) as usize)));
+            run.section(report::populations("States", &self.state_totals));
+            let has_whole_shots = run.ended() == Ending::Done && states.is_multiple_of(shots);
+            if has_whole_shots && (2..=MOST_STATES as u64).contains(&(states / shots)) {
+                run.section(report::course(&self.excited((states / shots) as usize)));
             }
         }
-        if counts > 0 {
-            outcome
-                .value("count_totals", &self.count_totals)
-                .section(report::populations("Counters", &self.count_totals));
+        if summary.count_rows > 0 {
+            run.section(report::populations("Counters", &self.count_totals));
         }
-        if waveforms > 0 {
-            outcome.section(report::waveform(&self.first_waveform, sampling));
+        if summary.waveforms > 0 {
+            run.section(report::waveform(&self.first_waveform, sampling));
+        }
+        if self.unsaved_waveforms > 0 {
+            run.fail(format!(
+                "{} waveforms were not saved, since the program recorded more than {MOST_LENGTHS} \
+                 lengths; record fewer",
+                self.unsaved_waveforms
+            ));
         }
     }
 
@@ -338,16 +284,5 @@ impl Results {
                     .collect()
             })
             .collect()
-    }
-
-    pub fn finish(self, job: &mut Job, outcome: &mut Outcome) -> Result<()> {
-        if self.unsaved > 0 {
-            outcome.fail(format!("{} waveforms were not saved, since the program recorded more than {MOST_LENGTHS} lengths; record fewer", self.unsaved));
-        }
-        self.replace_earlier(&mut job.out)?;
-        self.iq.finish()?;
-        self.states.finish()?;
-        self.counts.finish()?;
-        self.waveforms.into_values().try_for_each(Lazy::finish)
     }
 }

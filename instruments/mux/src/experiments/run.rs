@@ -1,225 +1,233 @@
 //! `mux run`.
 
-use std::path::PathBuf;
+use std::time::Duration;
 
-use anyhow::{Result, bail};
-use clap::Args;
-use serde_json::json;
-
-use super::results::{self, Results};
-use super::{Rate, demo, open};
-use qreadout_experiment::{Job, Outcome, WrongCall};
-use qreadout_device::generator::Scpi;
-use crate::elf::is_elf;
-use crate::sequence::{Acquire, Sequence, Steps};
-use crate::source::Chip;
-use crate::{Calibration, Kind, Program, Sampling};
+use qreadout_experiment::{Error, Experiment, Input, Result, Run, Settings};
 use qreadout_formats::units;
+use serde::Serialize;
+
+use super::reader::{Reader, Shots, TIMEOUT, usual_timeout};
+use super::results::Results;
+use super::{Generators, MUX, RecordedSummary, SequenceSummary};
+use super::{calibrated, chip_seed, demo, sampling};
+use crate::elf::is_elf;
+use crate::physics::{Chip, ChipScene};
+use crate::sequence::{Acquire, Sequence, Steps};
+use crate::{Calibration, Fault, Kind, Processor, Program, Sampling, Status};
 
 /// The clocks after which a program that is not known to end is stopped.
 const USUAL_LIMIT: u32 = 500_000;
 
-#[derive(Args)]
-pub(crate) struct Run {
-    /// A sequence file, or an RV32I ELF [default: one acquisition of the demo's qubits]
-    sequence: Option<PathBuf>,
+/// Runs a sequence or an RV32I program.
+///
+/// It saves whichever of `iq`, `states`, `counts` and `waveforms` that records.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct RunSequence {
+    /// A sequence file, or an RV32I ELF [default: one acquisition of the demo's qubits].
+    #[setting(positional)]
+    pub sequence: Option<Input>,
 
-    /// Filters and lines [default: on `sim`, ones fitted to the simulated chip]
-    #[arg(long, value_name = "FILE")]
-    calibration: Option<PathBuf>,
+    /// Filters and lines [default: on `sim`, ones fitted to the simulated chip].
+    pub calibration: Option<Input>,
 
-    /// The times that the whole sequence is run
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    shots: u32,
+    /// The times that the whole sequence is run.
+    #[setting(default = 1, min = 1)]
+    pub shots: u32,
 
-    /// For an ELF, the sequence file with its qubits and waveforms [default: the demo's]
-    #[arg(long, value_name = "FILE")]
-    setup: Option<PathBuf>,
+    /// For an ELF, the sequence file with its qubits and waveforms [default: the demo's].
+    pub setup: Option<Input>,
 
-    /// Stops a shot that lasts this long [default: 500,000 clocks, or none for a sequence that ends]
-    #[arg(long, value_name = "TIME", value_parser = units::time)]
-    limit: Option<f64>,
+    /// Stops a shot that lasts this long [default: 500,000 clocks, or none for a sequence that ends].
+    #[setting(unit = "s")]
+    pub limit: Option<f64>,
 
-    /// Starts each shot at the trigger pin
-    #[arg(long)]
-    triggered: bool,
+    /// Starts each shot at the trigger pin.
+    pub triggered: bool,
 
-    /// The probability that a simulated qubit starts a shot in state 1
-    #[arg(long, value_name = "P", default_value_t = 0.5, value_parser = parse_probability)]
-    excited: f64,
+    /// How long to wait for a trigger or for data, beyond the length of a shot.
+    #[setting(default = TIMEOUT)]
+    pub timeout: Duration,
 
-    #[command(flatten)]
-    rate: Rate,
+    /// The rate of a simulation's trigger, or 0 if it never comes [default: the pin is always high].
+    #[setting(unit = "Hz", min = 0)]
+    pub trigger_rate: Option<f64>,
 
-    #[command(flatten)]
-    generators: Generators,
+    /// The probability that a simulated qubit starts a shot in state 1.
+    #[setting(default = 0.5, min = 0, max = 1, placeholder = "P")]
+    pub excited: f64,
+
+    /// The ADC's sample rate [default: the board's, or else a data clock of 250 MHz, which gives 4 GS/s].
+    #[setting(unit = "Hz", min = *Sampling::RATES.start(), max = *Sampling::RATES.end())]
+    pub rate: Option<f64>,
+
+    /// The LO and the pump.
+    #[setting(flatten)]
+    pub generators: Generators,
 }
 
-/// The sources that the host sets before a run.
-#[derive(Args)]
-pub(super) struct Generators {
-    /// A generator file for the LO, which is set to `lo_freq`
-    #[arg(long, value_name = "FILE", requires = "lo_power")]
-    lo_generator: Option<PathBuf>,
-
-    /// The LO's power
-    #[arg(
-        long,
-        value_name = "DBM",
-        allow_hyphen_values = true,
-        requires = "lo_generator"
-    )]
-    lo_power: Option<f64>,
-
-    /// A generator file for the pump, which follows `pump_freq`, `pump_power` and `pump_enable`
-    #[arg(long, value_name = "FILE")]
-    pump_generator: Option<PathBuf>,
+/// The summary of [`RunSequence`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// The processors that were stopped.
+    pub faults: Vec<FaultSummary>,
+    /// The clocks after which a shot would be stopped.
+    pub limit_clocks: Option<u32>,
+    /// The triggers that came during a shot.
+    pub missed_triggers: u64,
+    /// What was played.
+    #[serde(flatten)]
+    pub sequence: SequenceSummary,
+    /// What was recorded.
+    #[serde(flatten)]
+    pub recorded: RecordedSummary,
 }
 
-impl Generators {
-    pub fn set(&self, sequence: &Sequence) -> Result<()> {
-        if let Some((path, dbm)) = self.lo_generator.as_ref().zip(self.lo_power) {
-            sequence.analogue.set_lo(&mut Scpi::open(path)?, dbm)?;
+/// A [`Fault`], as a summary has it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FaultSummary {
+    /// The processor that was stopped.
+    pub processor: Processor,
+    /// The code of its [`Cause`](crate::Cause).
+    pub cause: u8,
+    /// The instruction at fault.
+    pub address: u32,
+}
+
+impl From<&Fault> for FaultSummary {
+    fn from(fault: &Fault) -> Self {
+        Self {
+            processor: fault.processor,
+            cause: fault.cause.code(),
+            address: fault.address,
         }
-        if let Some(path) = &self.pump_generator {
-            sequence.analogue.set_pump(&mut Scpi::open(path)?)?;
-        }
-        Ok(())
     }
 }
 
-fn parse_probability(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|p| (0.0..=1.0).contains(p))
-        .ok_or("give a number from 0 to 1")
-}
+impl Experiment for RunSequence {
+    const NAME: &str = "run";
+    const INSTRUMENT: Option<&str> = MUX;
+    type Summary = RunSummary;
 
-impl Run {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
-        if self.sequence.is_none() {
-            job.needs_simulation("a run with no sequence")?;
-        }
-        let sampling = self.rate.sampling(job)?;
-        let elf = match &self.sequence {
-            Some(path) if is_elf(path)? => Some(path),
-            _ => None,
-        };
-        if self.setup.is_some() && elf.is_none() {
-            return Err(WrongCall("--setup is for an ELF, and a sequence file has its own qubits and waveforms; remove it".into()).into());
-        }
-        if elf.is_some() && self.setup.is_none() {
-            job.needs_simulation("an ELF with no --setup")?;
-        }
-        let sequence = match if elf.is_some() {
-            &self.setup
-        } else {
-            &self.sequence
-        } {
-            Some(path) => Sequence::read(path)?,
-            None => demo::sequence(
-                &sampling,
-                Steps::new().acquire(Acquire::recording([Kind::Iq, Kind::States])),
-            ),
-        };
-        let mut chip = Chip::for_sequence(&sequence, &sampling, job.seed)?;
-        chip.populations = [self.excited, 0.0];
-        let calibration = match &self.calibration {
-            Some(path) => Calibration::read(path, &sampling)?,
-            None if job.is_simulated() => chip.calibration()?,
-            None => bail!(WrongCall("a board needs --calibration; `mux capture` takes the traces that `mux calibrate` makes one from".into())),
-        };
+    fn run(&self, run: &mut Run) -> Result<RunSummary> {
+        let sampling = sampling(run, self.rate)?;
+        let (sequence, elf) = self.read(run, &sampling)?;
+        let title = elf.map_or("A sequence", |_| "A program");
+        run.title(title, run.is_simulated());
+        let chip = self.chip(run, &sequence, &sampling)?;
+        let calibration = self.calibration(run, &chip)?;
         let program = match elf {
-            Some(path) => sequence
-                .waveforms(&sampling, &calibration)?
-                .with_elf(path)?,
+            Some(elf) => sequence.waveforms(&sampling, &calibration)?.with_elf(elf)?,
             None => sequence.compile(&sampling, &calibration)?,
         };
         let limit = self.limit(&program, &sampling)?;
+        let timeout = match self.triggered || self.timeout != TIMEOUT {
+            true => self.timeout,
+            false => usual_timeout(run, sampling.clock_hz()),
+        };
+        run.used(
+            "limit",
+            limit.map(|clocks| f64::from(clocks) / sampling.clock_hz()),
+        )
+        .used("timeout", timeout.as_secs_f64());
+        let played = SequenceSummary::new(run, &sequence, &program, &sampling)?;
 
-        self.generators.set(&sequence)?;
-        let mut driver = open(job, &chip, &calibration)?;
+        let device = run.open_inputs(ChipScene::from(&chip))?;
+        self.generators.set(run, &sequence.analogue)?;
+        let mut driver = calibrated(run, device, &calibration)?;
         driver.load_program(&program)?;
         driver.set_limit(limit.unwrap_or(0))?;
         driver.set_start_on_trigger(self.triggered)?;
 
-        let mut outcome = Outcome::new(
-            if elf.is_some() {
-                "A program"
-            } else {
-                "A sequence"
-            },
-            job.is_simulated(),
-        );
-        let mut results = Results::new(driver.qubits(), "waveforms");
-        results.replace_earlier(&mut job.out)?;
-        let longest_shot = limit.or(program.last_clock).unwrap_or(0);
-        let run = results::Run {
-            driver: &mut driver,
-            shots: self.shots,
-            longest_shot,
-            program: Some(&program),
+        let summary = |recorded, status: &Status| RunSummary {
+            faults: status.faults.iter().map(FaultSummary::from).collect(),
+            limit_clocks: limit,
+            missed_triggers: status.missed_triggers,
+            sequence: played.clone(),
+            recorded,
         };
-        let status = run.take(&mut outcome, |frame| results.add(&job.out, frame))?;
-
-        let faults = status.faults.iter().map(|fault| json!({"processor": fault.processor, "cause": fault.cause.code(), "address": fault.address}));
-        outcome
-            .value("faults", faults.collect::<Vec<_>>())
-            .value("limit_clocks", limit)
-            .value("missed_triggers", status.missed_triggers)
-            .used(driver.connection());
-        describe(&sequence, &program, &sampling, &mut outcome)?;
-        results.describe(status.shots, &calibration, &sampling, &mut outcome);
-        results.finish(job, &mut outcome)?;
-        Ok(outcome)
-    }
-
-    fn limit(&self, program: &Program, sampling: &Sampling) -> Result<Option<u32>, WrongCall> {
-        let Some(seconds) = self.limit else {
-            return Ok(program.last_clock.is_none().then_some(USUAL_LIMIT));
+        let shots = Shots {
+            longest: limit.or(program.last_clock).unwrap_or(0),
+            timeout: Some(timeout),
+            ..Shots::of(&program, self.shots)
         };
-        sampling
-            .clocks_in(seconds.into())
-            .filter(|&clocks| clocks > 0)
-            .map(Some)
-            .ok_or_else(|| {
-                let [least, most] = [1, i32::MAX].map(|clocks| {
-                    units::si_digits(f64::from(clocks) / sampling.clock_hz(), "s", 3)
-                });
-                WrongCall(format!(
-                    "--limit is beyond the timer's reach; give {least} to {most}"
-                ))
-            })
+        let mut results = Results::new(driver.qubits());
+        let mut reader = Reader::start(run, &mut driver, shots)?;
+        while let Some(batch) = reader.next(run, |shots| {
+            summary(results.summary(shots), &Status::default())
+        })? {
+            results.add(run, &batch)?;
+        }
+        let status = reader.finish(run, &program)?;
+        results.report(run, status.shots, &calibration, &sampling);
+        Ok(summary(results.summary(status.shots), &status))
     }
 }
 
-/// Adds the settings, as they were used, to the summary.
-pub(super) fn describe(
-    sequence: &Sequence,
-    program: &Program,
-    sampling: &Sampling,
-    outcome: &mut Outcome,
-) -> Result<()> {
-    let (tones, rate) = (sequence.tones(sampling)?, sampling.sample_hz());
-    let each = tones.each.iter().map(|tone| {
-        json!({
-            "rf_hz": tone.rf_hz,
-            "baseband_hz": tone.rf_hz - sequence.analogue.lo_hz(),
-            "amplitude": tone.amplitude,
-            "seconds": tone.samples as f64 / rate,
-        })
-    });
-    outcome
-        .value("sample_hz", rate)
-        .value("clock_hz", sampling.clock_hz())
-        .value("analogue", sequence.analogue)
-        .value("tones", each.collect::<Vec<_>>())
-        .value("delay_clocks", tones.delay)
-        .value("first_clock", program.first_clock)
-        .value("last_clock", program.last_clock)
-        .value("sweeps", &program.sweeps);
-    for warning in &program.warnings {
-        outcome.warn(warning);
+impl RunSequence {
+    /// The sequence, and the ELF that runs in place of its steps if there is one.
+    fn read(&self, run: &Run, sampling: &Sampling) -> Result<(Sequence, Option<&Input>)> {
+        let (file, elf) = match &self.sequence {
+            Some(input) if is_elf(input)? => (&self.setup, Some(input)),
+            _ if self.setup.is_some() => {
+                return Err(Error::setting(
+                    "'setup' is for an ELF, and a sequence file has its own qubits and waveforms; remove it",
+                ));
+            }
+            file => (file, None),
+        };
+        if let Some(file) = file {
+            return Ok((Sequence::read(file)?, elf));
+        }
+        run.needs_simulation(elf.map_or("a run with no sequence", |_| "an ELF with no 'setup'"))?;
+        let steps = Steps::new().acquire(Acquire::recording([Kind::Iq, Kind::States]));
+        Ok((demo::sequence(sampling, steps), elf))
     }
-    Ok(())
+
+    fn chip(&self, run: &mut Run, sequence: &Sequence, sampling: &Sampling) -> Result<Chip> {
+        let mut chip = Chip::for_sequence(sequence, sampling, chip_seed(run))?;
+        chip.populations = [self.excited, 0.0];
+        if !run.is_simulated() {
+            run.no_effect(&["excited", "trigger_rate"], "on a board");
+        } else if !self.triggered {
+            run.no_effect(&["trigger_rate"], "without 'triggered'");
+        } else {
+            chip.trigger_rate = self.trigger_rate;
+        }
+        if let Some(clocks) = chip.trigger_period() {
+            run.used("trigger_rate", sampling.clock_hz() / clocks as f64);
+        }
+        Ok(chip)
+    }
+
+    fn calibration(&self, run: &mut Run, chip: &Chip) -> Result<Calibration> {
+        match &self.calibration {
+            Some(input) => Ok(Calibration::read(input, &chip.sampling)?),
+            None if run.is_simulated() => {
+                let chip = chip.clone();
+                run.analyse(move || chip.calibration())?
+            }
+            None => Err(Error::setting(
+                "a board needs 'calibration'; `mux capture` takes the traces that `mux calibrate` makes one from",
+            )),
+        }
+    }
+
+    fn limit(&self, program: &Program, sampling: &Sampling) -> Result<Option<u32>> {
+        let Some(seconds) = self.limit else {
+            return Ok(program.last_clock.is_none().then_some(USUAL_LIMIT));
+        };
+        let clocks = sampling
+            .clocks_in(seconds.into())
+            .filter(|&clocks| clocks > 0);
+        clocks.map(Some).ok_or_else(|| {
+            let [least, most] = [1, i32::MAX]
+                .map(|clocks| units::si_digits(f64::from(clocks) / sampling.clock_hz(), "s", 3));
+            Error::Setting(format!(
+                "'limit' is beyond the timer's reach; give {least} to {most}"
+            ))
+        })
+    }
 }

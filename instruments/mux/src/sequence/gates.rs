@@ -1,8 +1,8 @@
 //! Checks that no pump or marker pulse is lost. Each gate can hold one pulse through its delay.
 
 use super::plan::{self, Event, Node};
-use qreadout_formats::Error;
 use crate::Processor;
+use qreadout_formats::Error;
 
 const NAMES: [&str; 2] = ["pump", "marker"];
 

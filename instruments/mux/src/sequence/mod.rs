@@ -105,7 +105,7 @@ impl Sequence {
                 hz(lo)
             ),
             format!(
-                "give an RF frequency between {} and {}, or raise --rate",
+                "give an RF frequency between {} and {}, or raise 'rate'",
                 hz(lo - rate / 2.0),
                 hz(lo + rate / 2.0)
             ),
@@ -124,8 +124,9 @@ fn clocks(
         .clocks_in(time)
         .filter(|clocks| (least..=most).contains(clocks))
         .ok_or_else(|| {
-            let seconds =
-                |clocks: u32| qreadout_formats::units::si(f64::from(clocks) / sampling.clock_hz(), "s");
+            let seconds = |clocks: u32| {
+                qreadout_formats::units::si(f64::from(clocks) / sampling.clock_hz(), "s")
+            };
             let given = match time {
                 Time::Seconds(seconds) => qreadout_formats::units::si(seconds, "s"),
                 Time::Clocks(clocks) => format!("{clocks} clocks"),

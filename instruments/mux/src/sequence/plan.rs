@@ -1,6 +1,9 @@
 //! A sequence as commands at stated clocks, which both processors' programs are made from.
 
+use qreadout_rtl::mux::AcquisitionRegisters;
+
 use crate::Processor;
+use crate::layout::{Layout, Recorded};
 use crate::origin::Origin;
 
 /// What a register is set to.
@@ -110,6 +113,43 @@ pub(super) fn acquisitions(nodes: &[Node]) -> f64 {
         _ => 0.0,
     };
     nodes.iter().map(one).sum()
+}
+
+/// Which kinds of data `nodes` record together.
+pub(super) fn layout(nodes: &[Node]) -> Layout {
+    let (shape, all) = (
+        AcquisitionRegisters::command(),
+        commands(nodes, Processor::Acquisition),
+    );
+    Layout::new(["waveform", "iq", "states", "send_counts"].map(|field| {
+        let records = |command: &Command| {
+            command.processor == Processor::Acquisition
+                && shape.unpack(command.word.into(), field) == Ok(1)
+        };
+        Recorded {
+            by_command: all.iter().map(|command| records(command)).collect(),
+            rows_per_shot: fixed_count(nodes, &records),
+        }
+    }))
+}
+
+/// How many commands that `matches` are given, if that is the same on every way through `nodes`.
+fn fixed_count(nodes: &[Node], matches: &impl Fn(&Command) -> bool) -> Option<u64> {
+    let one = |node: &Node| match &node.event {
+        Event::Command(command) => Some(matches(command).into()),
+        Event::Loop { passes, body, .. } => match fixed_count(body, matches)? {
+            0 => Some(0),
+            each => each.checked_mul((*passes)?.into()),
+        },
+        Event::Branch(branch) => {
+            let [then, otherwise] = branch.arms.each_ref().map(|arm| fixed_count(arm, matches));
+            then.filter(|_| then == otherwise)
+        }
+        _ => Some(0),
+    };
+    nodes
+        .iter()
+        .try_fold(0_u64, |sum, node| sum.checked_add(one(node)?))
 }
 
 /// Every command of `processor` in `nodes`.

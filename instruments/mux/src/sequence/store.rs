@@ -2,8 +2,8 @@
 
 use qreadout_rtl::mux::Sizes;
 
-use qreadout_formats::Error;
 use crate::origin::Origin;
+use qreadout_formats::Error;
 
 /// A start and a length, in clocks.
 pub(super) type Span = (u16, u16);

@@ -8,9 +8,9 @@ use qreadout_rtl::mux::Sizes;
 use super::emit::{Emitter, Op, flatten};
 use super::gates;
 use super::plan::{self, Event, Node};
-use qreadout_formats::Error;
 use crate::origin::Origin;
 use crate::{Processor, Program, Sampling};
+use qreadout_formats::Error;
 
 const INSTRUCTION_CLOCKS: f64 = 3.0;
 const FIRST_INSTRUCTION: f64 = 2.0;
@@ -76,8 +76,9 @@ fn check_length(nodes: &[Node], pauses: &[u32], sampling: &Sampling) -> Result<(
         }
         clocks += own;
         if clocks > i32::MAX.into() {
-            let seconds =
-                |clocks: f64| qreadout_formats::units::si_digits(clocks / sampling.clock_hz(), "s", 3);
+            let seconds = |clocks: f64| {
+                qreadout_formats::units::si_digits(clocks / sampling.clock_hz(), "s", 3)
+            };
             let found = format!(
                 "with this step a shot lasts {}, and the timer reaches {}",
                 seconds(clocks),
@@ -85,7 +86,7 @@ fn check_length(nodes: &[Node], pauses: &[u32], sampling: &Sampling) -> Result<(
             );
             return Err(node
                 .origin
-                .error(found, "shorten it, and take more --shots"));
+                .error(found, "shorten it, and take more 'shots'"));
         }
     }
     Ok(())

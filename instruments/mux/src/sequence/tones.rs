@@ -6,10 +6,10 @@ use qreadout_rtl::mux::Sizes;
 
 use super::store::codes;
 use super::{Sequence, clocks};
-use qreadout_formats::Error;
 use crate::calibration::remedy_for_qubits;
 use crate::origin::Origin;
 use crate::{Sampling, Time};
+use qreadout_formats::Error;
 use qreadout_formats::units::si;
 
 /// A qubit's readout tone.
@@ -63,7 +63,7 @@ impl Qubit {
 }
 
 /// A tone as it is played. Frequencies are fractions of the sample rate.
-pub(in crate) struct Tone {
+pub(crate) struct Tone {
     pub rf_hz: f64,
     pub baseband: f64,
     pub drive: Option<f64>,
@@ -75,7 +75,7 @@ pub(in crate) struct Tone {
     origin: Origin,
 }
 
-pub(in crate) struct Tones {
+pub(crate) struct Tones {
     pub each: Vec<Tone>,
     /// The clocks from the tones to the windows.
     pub delay: u32,
@@ -85,7 +85,7 @@ pub(in crate) struct Tones {
 
 impl Sequence {
     /// Checks the analogue settings and the qubits.
-    pub(in crate) fn tones(&self, sampling: &Sampling) -> Result<Tones, Error> {
+    pub(crate) fn tones(&self, sampling: &Sampling) -> Result<Tones, Error> {
         if let Some((key, found, remedy)) = self.analogue.mistake() {
             return Err(self.origin.at("analogue").at(key).error(found, remedy));
         }

@@ -9,9 +9,9 @@ use rustfft::FftPlanner;
 use super::store::{Span, Store, codes};
 use super::tones::turns;
 use super::{Sequence, clocks};
-use qreadout_formats::Error;
 use crate::origin::Origin;
 use crate::{Sampling, Time};
+use qreadout_formats::Error;
 
 /// The shape of a waveform, with a peak of 1.
 #[derive(Clone, Debug)]
@@ -167,8 +167,10 @@ impl Waveform {
             Mode::Direct
         });
         if self.half_band && sampling.sizes.interpolate == 1 {
-            return Err(key("half_band")
-                .error("the design does not interpolate", "add --set interpolate=2"));
+            return Err(key("half_band").error(
+                "the design does not interpolate",
+                "use 'design.interpolate=2'",
+            ));
         }
         let baseband = self.frequency.map_or(Ok(0.0), |hz| {
             sequence.baseband(hz, sampling, &key("frequency"))

@@ -3,13 +3,13 @@
 use qreadout_rtl::mux::{ChannelRegisters, ExcitationRegisters, Sizes};
 
 use super::{Planner, TONES, Target};
-use qreadout_formats::Error;
 use crate::driver::acquire_command;
 use crate::origin::Origin;
 use crate::sequence::Acquire;
 use crate::sequence::plan::{Command, Event, Value};
 use crate::sequence::waveform::{Placed, Style};
 use crate::{Kind, Processor};
+use qreadout_formats::Error;
 
 impl Planner<'_> {
     pub(super) fn pulse(&mut self, mask: u32, origin: &Origin) -> Result<Placed, Error> {

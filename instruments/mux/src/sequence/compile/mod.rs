@@ -13,10 +13,10 @@ use super::store::Store;
 use super::tones::Tones;
 use super::waveform::Placed;
 use super::{Sequence, Steps, clocks, timing};
-use qreadout_formats::{Error, quoted, stored};
 use crate::origin::Origin;
 use crate::program::SweptValues;
 use crate::{Calibration, Program, Sampling};
+use qreadout_formats::{Error, quoted, stored};
 
 const TONES: &str = "readout";
 const SILENCE: &str = "none";
@@ -91,7 +91,8 @@ impl Sequence {
             nodes.extend(planner.step(&Action::SendCounts, &origin)?);
         }
         let program = timing::schedule(&nodes, planner.pauses, sampling, &self.origin)?;
-        Ok(planner.finish(program))
+        let layout = plan::layout(&nodes);
+        Ok(planner.finish(Program { layout, ..program }))
     }
 }
 

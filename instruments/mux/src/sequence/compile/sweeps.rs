@@ -1,7 +1,6 @@
 //! The values that a sweep gives its register or its waits.
 
 use super::{ANY_TIME, Planner, Target};
-use qreadout_formats::{Error, quoted};
 use crate::origin::Origin;
 use crate::program::SweptValues;
 use crate::sequence::plan::Ramp;
@@ -9,6 +8,7 @@ use crate::sequence::tones::turns;
 use crate::sequence::waveform::{fraction_of_turn, gain};
 use crate::sequence::{Sweep, clocks};
 use qreadout_formats::units::si;
+use qreadout_formats::{Error, quoted};
 
 impl Planner<'_> {
     /// The nearest sweep that `matches`, which now counts as used.

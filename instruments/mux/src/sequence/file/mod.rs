@@ -10,9 +10,9 @@ use serde::Deserialize;
 
 use super::store::Store;
 use super::{Envelope, Gates, Mode, Qubit, Sequence, Waveform};
-use qreadout_formats::{Error, npy, stored};
 use crate::origin::Origin;
 use crate::{Analogue, Time};
+use qreadout_formats::{Error, Input, npy, stored};
 use value::{Quantity, optional};
 
 const FORMAT: u32 = 1;
@@ -113,9 +113,13 @@ struct WaveformTable {
 
 impl Sequence {
     /// Reads a sequence file. Mistakes that depend on the design show when it is compiled.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let (file, origin): (File, _) = (stored::read(path, FORMAT)?, Origin::file(path));
+    ///
+    /// The files that it names are found from its own folder, or from the current folder if it is
+    /// in memory.
+    pub fn read(input: impl Into<Input>) -> Result<Self, Error> {
+        let input = input.into();
+        let folder = input.path().and_then(Path::parent).unwrap_or(Path::new(""));
+        let (file, origin): (File, _) = (stored::read(&input, FORMAT)?, Origin::file(&input));
         let mut sequence = Self::new(step::steps(file.step, &origin.at("step"))?);
         sequence.analogue = file.analogue.settings(&origin.at("analogue"))?;
 
@@ -144,7 +148,7 @@ impl Sequence {
         for (index, waveform) in file.waveform.into_iter().enumerate() {
             sequence
                 .waveforms
-                .push(waveform.waveform(path, origin.at("waveform").at(index))?);
+                .push(waveform.waveform(folder, origin.at("waveform").at(index))?);
         }
         Ok(Self { origin, ..sequence })
     }
@@ -200,7 +204,7 @@ impl QubitTable {
 }
 
 impl WaveformTable {
-    fn waveform(self, sequence: &Path, origin: Origin) -> Result<Waveform, Error> {
+    fn waveform(self, folder: &Path, origin: Origin) -> Result<Waveform, Error> {
         let envelope = match (
             self.shape,
             optional(&self.length, Quantity::time, (&origin, "length"))?,
@@ -211,8 +215,7 @@ impl WaveformTable {
             (Some(Shape::Gaussian), Some(length), None) => Envelope::Gaussian(length),
             (None, None, Some(Samples::Listed(samples))) => Envelope::Samples(samples),
             (None, None, Some(Samples::File(name))) => {
-                let path = sequence.parent().unwrap_or(Path::new("")).join(name);
-                Envelope::Samples(read_samples(&path, &origin.at("samples"))?)
+                Envelope::Samples(read_samples(&folder.join(name), &origin.at("samples"))?)
             }
             _ => {
                 return Err(origin.error(

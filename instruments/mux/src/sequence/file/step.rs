@@ -3,11 +3,11 @@
 use serde::Deserialize;
 
 use super::value::Quantity;
-use qreadout_formats::Error;
 use crate::Kind;
 use crate::origin::Origin;
 use crate::sequence::steps::Action;
 use crate::sequence::{Acquire, Steps, Sweep};
+use qreadout_formats::Error;
 
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a waveform's name, or a list of them")]

@@ -2,10 +2,10 @@
 
 use serde::Deserialize;
 
-use qreadout_formats::{Error, quoted};
 use crate::Time;
 use crate::origin::Origin;
 use qreadout_formats::units;
+use qreadout_formats::{Error, quoted};
 
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected a number, or text in quotes")]

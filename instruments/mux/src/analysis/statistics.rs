@@ -3,7 +3,7 @@
 /// Shots by prepared state (rows) and state read (columns).
 type Confusion = [[u64; 4]; 3];
 
-pub(super) struct Agreement {
+pub(crate) struct Agreement {
     /// For each qubit and each other qubit, the first's confusion with the other in 0, and not in 0.
     beside: Vec<Vec<[Confusion; 2]>>,
     /// The labels of the first shots.
@@ -25,7 +25,7 @@ impl Agreement {
                     [usize::from(state)] += 1;
             }
         }
-        if self.first_labels.len() < super::report::MOST_POINTS {
+        if self.first_labels.len() < crate::report::MOST_POINTS {
             self.first_labels.push(labels.to_vec());
         }
     }
@@ -73,7 +73,7 @@ impl Agreement {
 }
 
 /// The mean of those values that are numbers.
-pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let known = values.into_iter().filter(|value| !value.is_nan());
     let (sum, count) = known.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     sum / count

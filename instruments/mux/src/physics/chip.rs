@@ -5,11 +5,11 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
 use super::Circuit;
-use qreadout_device::{Clocks, Stimulus};
-use qreadout_formats as files;
-use crate::calibrate::{Options, Shot, calibrate};
+use crate::analysis::{Options, Shot, calibrate};
 use crate::sequence::{Sequence, Tone};
 use crate::{Calibration, Error, Sampling};
+use qreadout_device::{Clocks, Stimulus};
+use qreadout_formats as files;
 
 const CALIBRATION_SHOTS: u64 = 600;
 
@@ -36,10 +36,12 @@ pub struct Chip {
     pub t1: f64,
     /// Fixes the prepared states and the noise.
     pub seed: u64,
-    pub(in crate) sampling: Sampling,
+    /// The triggers in a second, or 0 for none. Without a rate, the trigger pin is always high.
+    pub(crate) trigger_rate: Option<f64>,
+    pub(crate) sampling: Sampling,
     pub(super) sites: Vec<Site>,
     /// The clocks from the DAC to the ADC.
-    pub(in crate) delay: usize,
+    pub(crate) delay: usize,
     pulse: Vec<i16>,
     windows: Vec<usize>,
     three_states: bool,
@@ -71,7 +73,7 @@ impl Chip {
                     tone.samples
                 );
                 tone.sized_by
-                    .error(found, "shorten it, or add --set coefficients=computed")
+                    .error(found, "shorten it, or use 'design.coefficients=computed'")
             });
         Ok(Self {
             too_long,
@@ -79,6 +81,7 @@ impl Chip {
             noise: 0.09,
             t1: 200_000.0 / sampling.sample_hz(),
             seed,
+            trigger_rate: None,
             sampling: sampling.clone(),
             sites: tones.each.iter().map(site).collect(),
             delay: tones.delay as usize,
@@ -121,7 +124,7 @@ impl Chip {
     }
 
     /// The same qubits, prepared evenly in other states and with other noise.
-    pub(in crate) fn for_calibration(&self) -> Self {
+    pub(crate) fn for_calibration(&self) -> Self {
         let populations = if self.three_states {
             [1.0 / 3.0; 2]
         } else {
@@ -134,7 +137,14 @@ impl Chip {
         }
     }
 
-    pub(in crate) fn options(&self) -> Options {
+    /// The clocks from one trigger to the next, if they come at a rate above 0.
+    pub(crate) fn trigger_period(&self) -> Option<u64> {
+        let rate = self.trigger_rate.filter(|&rate| rate > 0.0)?;
+        // The pin must fall between two triggers.
+        Some(((self.sampling.clock_hz() / rate).round() as u64).max(2))
+    }
+
+    pub(crate) fn options(&self) -> Options {
         Options {
             windows: self.windows.clone(),
             ..Options::new(&self.sampling)
@@ -143,7 +153,7 @@ impl Chip {
 
     /// The echo of the readout pulse in ADC codes, with no noise and from qubits that stay in
     /// their states. Even the readout tones would now and then flip one that has a drive.
-    pub(in crate) fn ideal_echo(&self, states: &[u8]) -> Vec<f64> {
+    pub(crate) fn ideal_echo(&self, states: &[u8]) -> Vec<f64> {
         let ideal = Self {
             noise: 0.0,
             t1: f64::INFINITY,

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use crate::Line;
+use crate::DecisionLine;
 
 #[derive(Clone, Copy, Default)]
 struct Cloud {
@@ -36,7 +36,7 @@ impl Clouds {
     }
 
     /// Without a third state, the last two lines are never positive.
-    pub fn lines(&self, coarse: bool) -> [Line; 3] {
+    pub fn lines(&self, coarse: bool) -> [DecisionLine; 3] {
         let unit = if coarse { 16.0 } else { 1.0 };
         let shots: f64 = self.states.iter().map(|cloud| cloud.shots).sum();
         let scatter: Matrix2<f64> = self.states.iter().map(|cloud| cloud.scatter).sum();
@@ -45,14 +45,15 @@ impl Clouds {
         [(0, 1), (0, 2), (1, 2)].map(|(from, to)| {
             let (from, to) = (self.states[from], self.states[to]);
             if to.shots == 0.0 {
-                return Line::default();
+                return DecisionLine::default();
             }
             let normal = precision * (to.mean - from.mean);
-            let [a, b] = [normal.x, normal.y]
-                .map(|slope| (slope / normal.amax() * f64::from(Line::STEEPEST)).round() as i16);
+            let [a, b] = [normal.x, normal.y].map(|slope| {
+                (slope / normal.amax() * f64::from(DecisionLine::STEEPEST)).round() as i16
+            });
             // The coarse scale rounds down.
             let middle = ((from.mean + to.mean) / 2.0).add_scalar((1.0 - unit) / 2.0) / unit;
-            Line::new(
+            DecisionLine::new(
                 a,
                 b,
                 (-f64::from(a) * middle.x - f64::from(b) * middle.y).round() as i32,

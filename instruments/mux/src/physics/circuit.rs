@@ -107,7 +107,7 @@ impl Qubit {
     }
 }
 
-pub(in crate) struct Circuit {
+pub(crate) struct Circuit {
     qubits: Vec<Qubit>,
     lanes: usize,
     noise: f32,

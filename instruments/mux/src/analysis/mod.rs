@@ -5,9 +5,11 @@
 //! responses. A second pass takes the traces through the integer filters to place the lines.
 
 mod filters;
+pub(crate) mod ideal;
 mod lines;
 mod quantise;
 mod responses;
+pub(crate) mod statistics;
 
 use std::collections::BTreeMap;
 
@@ -190,7 +192,10 @@ fn checked_windows(shot: &Shot, options: &Options) -> Result<Vec<usize>, Error> 
     let longest = windows.iter().copied().max().unwrap_or(0);
     let (room, other) = match sizes.computed {
         true => (Sizes::WEIGHTS * 16 * sizes.lanes, ""),
-        false => (Sizes::COEFFICIENTS, ", or add --set coefficients=computed"),
+        false => (
+            Sizes::COEFFICIENTS,
+            ", or use 'design.coefficients=computed'",
+        ),
     };
     if longest > room as usize {
         return Err(Error::DoesNotFit(format!(

@@ -7,7 +7,7 @@ mod traces;
 
 pub use chip::Chip;
 pub(super) use circuit::Circuit;
-pub(super) use scene::Scene;
+pub(super) use scene::ChipScene;
 #[cfg(feature = "sim")]
 pub(super) use traces::Stream;
 pub(super) use traces::TraceFile;

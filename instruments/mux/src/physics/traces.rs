@@ -1,20 +1,18 @@
 //! Recorded traces, played into the ADC pins with a trigger each.
 
-use std::path::{Path, PathBuf};
-
 use qreadout_rtl::mux::Sizes;
 
-use qreadout_device::{BenchError, Clocks, Stimulus};
-use qreadout_formats::{Error, npy};
 use crate::Sampling;
 use crate::calibration::bits_of;
+use qreadout_device::{BenchError, Clocks, Stimulus};
+use qreadout_formats::{Error, Input, npy};
 
-pub(in crate) type Stream = Box<dyn Iterator<Item = Result<Vec<i16>, BenchError>>>;
+pub(crate) type Stream = Box<dyn Iterator<Item = Result<Vec<i16>, BenchError>>>;
 
 /// Traces for a simulated instrument. They start again with each run.
 pub struct Traces {
-    pub(in crate) sampling: Sampling,
-    pub(in crate) open: Box<dyn FnMut() -> Stream + Send>,
+    pub(crate) sampling: Sampling,
+    pub(crate) open: Box<dyn FnMut() -> Stream + Send>,
 }
 
 impl Traces {
@@ -28,7 +26,7 @@ impl Traces {
     }
 
     /// The first `samples` of each trace of a file.
-    pub(in crate) fn of_file(sampling: &Sampling, file: TraceFile, samples: usize) -> Self {
+    pub(crate) fn of_file(sampling: &Sampling, file: TraceFile, samples: usize) -> Self {
         let open = move || Box::new(file.read(samples).map(|trace| Ok(trace?))) as Stream;
         Self {
             sampling: sampling.clone(),
@@ -51,21 +49,21 @@ impl Stimulus for Traces {
     }
 }
 
-/// An NPY file of shape (shot, sample).
+/// An NPY array of shape (shot, sample).
 #[derive(Clone)]
-pub(in crate) struct TraceFile {
-    pub path: PathBuf,
+pub(crate) struct TraceFile {
+    pub input: Input,
     pub shots: usize,
     pub samples: usize,
     bits: u32,
 }
 
 impl TraceFile {
-    pub fn open(path: &Path, sizes: Sizes) -> Result<Self, Error> {
-        let reader = npy::Reader::open(path)?;
+    pub fn open(input: &Input, sizes: Sizes) -> Result<Self, Error> {
+        let reader = npy::Reader::open(input)?;
         match *reader.shape() {
             [shots @ 1..=0xffff_ffff, samples @ (1..)] => Ok(Self {
-                path: path.to_owned(),
+                input: input.clone(),
                 shots,
                 samples,
                 bits: sizes.sample_bits,
@@ -76,7 +74,7 @@ impl TraceFile {
 
     /// The first `samples` of each trace.
     pub fn read(&self, samples: usize) -> impl Iterator<Item = Result<Vec<i16>, Error>> + use<> {
-        let (file, mut reader) = (self.clone(), npy::Reader::open(&self.path));
+        let (file, mut reader) = (self.clone(), npy::Reader::open(&self.input));
         (0..self.shots).map(move |shot| {
             let mut trace = reader
                 .as_mut()
@@ -104,10 +102,10 @@ impl TraceFile {
         );
         let bits = bits_of((*sample).into());
         Err(Error::new(
-            &self.path,
+            self.input.name(),
             found,
             format!(
-                "add --set sample_bits={bits} or more, or if the codes are unsigned subtract their middle"
+                "use 'design.sample_bits={bits}' or more, or if the codes are unsigned subtract their middle"
             ),
         ))
     }

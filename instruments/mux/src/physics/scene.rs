@@ -1,19 +1,19 @@
 //! A [`Chip`] as far as the pins see it, which is what a server is sent.
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::Chip;
 use super::chip::Site;
-use qreadout_device::Stimulus;
-use qreadout_experiment::simulation::{self, Laboratory};
 use crate::Sampling;
 use crate::sequence::{Sequence, Steps};
+use qreadout_device::Stimulus;
+use qreadout_experiment::simulation::{Scene, SimulatedSetup};
+use qreadout_experiment::{Error, Result};
 
 const MOST_QUBITS: usize = 16;
 
 #[derive(Serialize, Deserialize)]
-pub(in crate) struct Scene {
+pub(crate) struct ChipScene {
     sample_hz: f64,
     populations: [f64; 2],
     noise: f64,
@@ -21,9 +21,11 @@ pub(in crate) struct Scene {
     seed: u64,
     sites: Vec<Site>,
     delay: u16,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    trigger_rate: Option<f64>,
 }
 
-impl From<&Chip> for Scene {
+impl From<&Chip> for ChipScene {
     fn from(chip: &Chip) -> Self {
         Self {
             sample_hz: chip.sampling.sample_hz(),
@@ -33,30 +35,30 @@ impl From<&Chip> for Scene {
             seed: chip.seed,
             sites: chip.sites.clone(),
             delay: chip.delay as u16,
+            trigger_rate: chip.trigger_rate,
         }
     }
 }
 
-impl laboratory::Scene for Scene {
-    fn usual(laboratory: &Laboratory) -> Result<Self> {
-        let sampling = Sampling::new(&laboratory.design);
+impl Scene for ChipScene {
+    fn usual(setup: &SimulatedSetup) -> Result<Self> {
+        let sampling = Sampling::new(&setup.design);
         let sequence = crate::experiments::demo_sequence(&sampling, Steps::new());
-        Ok(Self::from(&Chip::for_sequence(
-            &sequence,
-            &sampling,
-            laboratory.seed,
-        )?))
+        let chip = Chip::for_sequence(&sequence, &sampling, setup.seed)?;
+        Ok(Self::from(&chip))
     }
 
-    fn stimulus(self, laboratory: &Laboratory) -> Result<impl Stimulus + 'static> {
-        ensure!(
-            self.sites.len() <= MOST_QUBITS && Sampling::RATES.contains(&self.sample_hz),
-            "a chip has at most {MOST_QUBITS} qubits, and is sampled at 1 MS/s to 100 GS/s"
-        );
-        let sampling = Sampling::new(&laboratory.design).at_rate(self.sample_hz);
+    fn stimulus(self, setup: &SimulatedSetup) -> Result<impl Stimulus + 'static> {
+        if self.sites.len() > MOST_QUBITS || !Sampling::RATES.contains(&self.sample_hz) {
+            return Err(Error::BadInput(format!(
+                "a chip has at most {MOST_QUBITS} qubits, and is sampled at 1 MS/s to 100 GS/s"
+            )));
+        }
+        let sampling = Sampling::new(&setup.design).at_rate(self.sample_hz);
         let mut chip = Chip::for_sequence(&Sequence::new(Steps::new()), &sampling, self.seed)?;
         (chip.populations, chip.noise, chip.t1) = (self.populations, self.noise, self.t1);
         (chip.sites, chip.delay) = (self.sites, self.delay.into());
+        chip.trigger_rate = self.trigger_rate;
         Ok(chip)
     }
 }
