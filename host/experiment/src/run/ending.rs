@@ -208,6 +208,7 @@ impl Run<'_> {
     }
 
     fn save_results(&mut self) -> Result<()> {
+        self.forget_recovery_arrays();
         self.flush_all()?;
         self.explain_counts();
         if self.is_seed_idle.get() {
@@ -240,6 +241,7 @@ impl Run<'_> {
     /// Gives up on the results. A run that waited in vain still leaves a summary that says so.
     fn abandon(&mut self, error: Error) -> Error {
         self.conclusion.arrays.clear();
+        self.forget_recovery_arrays();
         self.summarise();
         let has_waited = !self.devices.is_empty() || self.effort.cycles > 0;
         let is_ending = error.ending() != Ending::Lost || error.is_connection();

@@ -42,6 +42,7 @@ pub struct Run<'a> {
     storage_error: Option<Error>,
     next_checkpoint: Instant,
     has_measured: bool,
+    saves_for_recovery: bool,
 
     conclusion: Conclusion,
     counts: findings::Counts,
@@ -95,6 +96,7 @@ impl<'a> Run<'a> {
             pending: Vec::new(),
             storage_error: None,
             has_measured: false,
+            saves_for_recovery: false,
             counts: findings::Counts::default(),
             values: serde_json::Value::Null,
             station,
