@@ -207,6 +207,7 @@ impl Setting {
         };
         let show = |limit| self.show(&Value::Number(limit));
         let range = match (self.above, self.min, self.max) {
+            (Some(0.0), ..) if number <= 0.0 => "above zero".to_owned(),
             (Some(low), ..) if number <= low => format!("above {}", show(low)),
             (_, Some(min), Some(max)) if number < min || number > max => {
                 format!("from {} to {}", show(min), show(max))
