@@ -4,6 +4,8 @@
 mod calibration;
 mod commands;
 mod decisions;
+mod endings;
+mod experiments;
 mod histogram;
 mod keysight;
 mod measured;

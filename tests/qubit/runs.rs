@@ -104,7 +104,7 @@ fn a_refused_setup_names_its_fault_and_leaves_the_run_going() {
     refused(|s| s.weights = vec![[1, 0]; 4], "4 weights");
     refused(
         |s| (s.length, s.weights) = (1025, vec![[1, 0]; 5125]),
-        "--set weight_depth=1025",
+        "'design.weight_depth=1025'",
     );
     refused(|s| (s.length, s.trace) = (20_000, true), "no design holds");
     refused(|s| s.histogram = Some([Axis::new(0, 0); 2]), "bin width");

@@ -1,11 +1,11 @@
 //! Plays shots into the pins of a simulation.
 
 use qreadout_cosim::{Pin, Simulation};
+use qreadout_device::{Activity, Bench, BenchError, Progress};
 use qreadout_rtl::qubit::Sizes;
 
 use super::Sample;
 use super::feed::{Feed, Player};
-use qreadout_device::{Activity, Bench, BenchError, Progress};
 
 /// Half of the hardware's queue, which leaves room for the shots in its pipeline.
 const MOST_UNREAD: u64 = 256;
@@ -20,7 +20,7 @@ pub(super) struct Converters {
     played: u64,
     /// The clocks until the next trigger may come.
     waiting: u32,
-    /// What the feedback pin said of the last shot, if that is known or not needed.
+    /// The feedback on the last shot. It is `None` while the next shot waits for it.
     decision: Option<bool>,
     trigger: Pin,
     adc: [Pin; 2],
@@ -46,7 +46,7 @@ impl Converters {
     }
 
     fn has_more(&self) -> bool {
-        self.player.is_some() && self.feed.turn != Some(self.played)
+        self.player.is_some() && self.feed.shots_per_run != Some(self.played)
     }
 
     fn check(&self, shot: &[Sample]) -> Result<(), BenchError> {
@@ -86,7 +86,7 @@ impl Converters {
 
 impl Bench for Converters {
     fn start(&mut self) -> Result<(), BenchError> {
-        if self.feed.turn.is_none() || self.player.is_none() {
+        if self.feed.shots_per_run.is_none() || self.player.is_none() {
             self.player = Some((self.feed.open)());
         }
         (self.next, self.played) = (self.shot.len(), 0);

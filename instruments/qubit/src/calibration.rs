@@ -1,12 +1,10 @@
 //! `calibration.toml`: a discriminator in the input's own units, and the window that it is for.
 
-use std::path::Path;
-
 use num_complex::Complex64;
+use qreadout_formats::{Error, Input, stored};
 use serde::{Deserialize, Serialize};
 
 use super::Setup;
-use qreadout_formats::{Error, Output, stored};
 
 const FORMAT: u32 = 1;
 
@@ -27,7 +25,7 @@ pub(super) struct Calibration {
     #[serde(rename = "line")]
     pub lines: Vec<Boundary>,
     /// Absent if the fit was made from points.
-    pub window: Option<Window>,
+    pub window: Option<IntegrationWindow>,
 }
 
 /// A state scores `normal` · point − `threshold`, and state 0 scores 0.
@@ -41,7 +39,7 @@ pub(super) struct Boundary {
 /// Which samples of a trace make a point, and how.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Window {
+pub(super) struct IntegrationWindow {
     pub rate_hz: Option<f64>,
     pub if_hz: f64,
     pub delay_samples: u32,
@@ -65,8 +63,8 @@ impl Boundary {
     }
 }
 
-impl Window {
-    /// Every sample of one clock, with no carrier.
+impl IntegrationWindow {
+    /// The first `samples` after the trigger, with no carrier.
     pub fn plain(samples: u32) -> Self {
         Self {
             rate_hz: None,
@@ -100,7 +98,8 @@ impl Calibration {
         self.centres.len()
     }
 
-    /// The size of the noise in one value of a shot. States far apart for their noise need less.
+    /// The size that a sample's rounding must stay below: its noise, or more if the states lie far
+    /// apart for their noise.
     pub fn detail(&self, traces: bool) -> f64 {
         let ground = complex(self.centres[0]);
         let distances = self.centres[1..]
@@ -123,19 +122,23 @@ impl Calibration {
         in_point * (window.kept() as f64 / mean_power).sqrt()
     }
 
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let calibration: Self = stored::read(path, FORMAT)?;
+    pub fn read(input: &Input) -> Result<Self, Error> {
+        let calibration: Self = stored::read(input, FORMAT)?;
         match calibration.fault() {
             None => Ok(calibration),
             Some((key, found)) => {
-                let error = Error::new(path, found, "correct it, or run `qubit calibrate` again");
-                Err(error.at_line(stored::line_of(path, &[key])))
+                let error = Error::new(
+                    input.name(),
+                    found,
+                    "correct it, or run `qubit calibrate` again",
+                );
+                Err(error.at_line(stored::line_of(input, &[key])))
             }
         }
     }
 
-    pub fn write(&self, out: &Output) -> Result<(), Error> {
-        stored::write(out, "calibration.toml", FORMAT, self)
+    pub fn to_text(&self) -> Result<String, Error> {
+        stored::to_text("calibration.toml", FORMAT, self)
     }
 
     /// The first key that makes no sense, and what is wrong with it.
@@ -148,7 +151,7 @@ impl Calibration {
         let sound_row = |row: &Vec<u64>| {
             row.len() == states && (1..=u32::MAX.into()).contains(row.iter().max().unwrap_or(&0))
         };
-        let sound_window = |window: Window| {
+        let sound_window = |window: IntegrationWindow| {
             let rate = window.rate_hz.unwrap_or(1.0);
             finite(&[rate, window.if_hz, window.offset[0], window.offset[1]])
                 && rate > 0.0

@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
+use qreadout_device::{self as device, Connection, Device, Record};
+use qreadout_experiment::{Connected, Error};
 use qreadout_hdl::Register;
 use qreadout_rtl::Parameters;
 use qreadout_rtl::qubit::{Kind, Registers, Sizes, Verdict};
 
 use super::{Decision, Setup};
-use qreadout_experiment::Error;
-use qreadout_device::{self as device, Connection, Device, Record};
 
-const CLEARING_PATIENCE: Duration = Duration::from_secs(10);
+const CLEARING_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// One shot, as the hardware read it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,7 +129,7 @@ impl Driver {
             self.connection.set(&self.registers.clear, true)?;
             self.connection.wait_until(
                 "the histogram did not empty",
-                CLEARING_PATIENCE,
+                CLEARING_TIMEOUT,
                 |device| Ok(device.get(clearing)? == 0),
             )?;
         }
@@ -210,7 +210,7 @@ impl Driver {
         let (registers, states) = (&self.registers, decision.lines.len() + 1);
         if states > self.sizes.states as usize {
             return Err(Error::BadInput(format!(
-                "there are {states} states, and the design tells {} apart; --set states=3 is the most",
+                "there are {states} states, and the design tells {} apart; 'design.states=3' is the most",
                 self.sizes.states
             )));
         }
@@ -269,6 +269,12 @@ impl Driver {
                 .load(memory, entries.collect::<Result<Vec<_>, _>>()?)?;
         }
         Ok(())
+    }
+}
+
+impl Connected for Driver {
+    fn connection(&mut self) -> &mut Connection {
+        &mut self.connection
     }
 }
 

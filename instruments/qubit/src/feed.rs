@@ -1,17 +1,17 @@
 //! The shots that a simulated instrument sees at its pins.
 
+use qreadout_device::{BenchError, Clocks, Stimulus};
 use qreadout_rtl::Parameters;
 use qreadout_rtl::qubit::Sizes;
 
 use super::Sample;
-use super::source::Transmon;
-use qreadout_device::{BenchError, Clocks, Stimulus};
+use super::physics::Transmon;
 
 const DEFAULT_CLOCK_HZ: f64 = 100e6;
 /// A shot's record takes 4 bus clocks. The fraction keeps the two clocks unrelated.
 const BUS_CLOCKS_A_SHOT: f64 = 4.37;
 
-/// Gives each shot's samples, knowing what the feedback pin last said.
+/// Gives the next shot's samples. Its argument is the feedback pin's value for the shot before.
 pub(super) type Player = Box<dyn FnMut(bool) -> Option<Result<Vec<Sample>, BenchError>>>;
 
 /// Converters and a trigger for a simulated device. Its shots start afresh with each run.
@@ -24,7 +24,7 @@ pub struct Feed {
     /// A shot waits for the decision on the one before.
     pub(super) reacts: bool,
     /// Each run gets this many shots, and carries on from the run before.
-    pub(super) turn: Option<u64>,
+    pub(super) shots_per_run: Option<u64>,
     /// The fewest clocks from one trigger to the next.
     pub(super) spacing: u32,
     clock_hz: f64,
@@ -82,7 +82,7 @@ impl Feed {
             sizes,
             open: Box::new(open),
             reacts: false,
-            turn: None,
+            shots_per_run: None,
             spacing: 1,
             clock_hz: DEFAULT_CLOCK_HZ,
             shot_clocks: samples.div_ceil(sizes.samples_per_clock as usize),

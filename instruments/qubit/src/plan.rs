@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use qreadout_rtl::qubit::Sizes;
 
-use super::calibration::{Boundary, Calibration, Window, complex, parts};
-use super::{Axis, Decision, Line, Setup};
+use super::calibration::{Boundary, Calibration, IntegrationWindow, complex, parts};
+use super::{Axis, Decision, DecisionLine, Setup};
 
 /// The histogram reaches this many standard deviations past each cloud.
 const CLOUD_MARGIN: f64 = 5.0;
@@ -27,13 +27,13 @@ impl Scale {
 }
 
 /// A setup, and the map between its sums and the input's units:
-/// sums = (point − `origin`) × `sums_per_unit` × exp(i `rotation`).
+/// sums = (point − `scale.origin`) × `sums_per_unit` × exp(i `rotation`).
 pub(super) struct Plan {
     pub setup: Setup,
-    pub origin: Complex64,
+    pub scale: Scale,
     pub sums_per_unit: f64,
     pub rotation: f64,
-    sizes: Sizes,
+    pub sizes: Sizes,
 }
 
 impl Plan {
@@ -41,7 +41,7 @@ impl Plan {
     pub fn new(
         sizes: Sizes,
         scale: Scale,
-        window: &Window,
+        window: &IntegrationWindow,
         weights: &[[f64; 2]],
         lines: &[Boundary],
     ) -> Self {
@@ -65,7 +65,7 @@ impl Plan {
             gain *= f64::from(i16::MAX) / 32768.0;
         }
         let mut plan = Self {
-            origin: scale.origin,
+            scale,
             sums_per_unit: gain * scale.codes_per_unit,
             rotation: Setup::radians(setup.phase.wrapping_neg()),
             setup,
@@ -78,11 +78,11 @@ impl Plan {
     /// A point in the input's units.
     pub fn point(&self, sums: [i64; 2]) -> Complex64 {
         let back = Complex64::from_polar(self.sums_per_unit.recip(), -self.rotation);
-        self.origin + complex(sums.map(|sum| sum as f64)) * back
+        self.scale.origin + complex(sums.map(|sum| sum as f64)) * back
     }
 
     fn sums(&self, point: Complex64) -> Complex64 {
-        (point - self.origin) * Complex64::from_polar(self.sums_per_unit, self.rotation)
+        (point - self.scale.origin) * Complex64::from_polar(self.sums_per_unit, self.rotation)
     }
 
     fn decision(&self, lines: &[Boundary]) -> Decision {
@@ -92,13 +92,13 @@ impl Plan {
         // A line further out than any sum decides the same from just beyond them.
         let reach = self.sizes.sum().most() as f64;
         let distance = |line: &Boundary| {
-            (-line.score(self.origin) / size(line) * self.sums_per_unit).clamp(-reach, reach)
+            (-line.score(self.scale.origin) / size(line) * self.sums_per_unit).clamp(-reach, reach)
         };
         let in_sums = |line: &Boundary| {
             let turned = complex(line.normal) / longest * Complex64::cis(self.rotation);
             let normal = parts(turned * most_normal).map(f64::round);
             let threshold = distance(line) * complex(normal).norm();
-            Line::new(normal.map(|part| part as i32), threshold.floor() as i64)
+            DecisionLine::new(normal.map(|part| part as i32), threshold.floor() as i64)
         };
 
         let mut decision = Decision::new(0, lines.iter().map(in_sums).collect());

@@ -1,12 +1,12 @@
 //! The sections of the qubit instrument's reports.
 
 use num_complex::Complex64;
-
-use super::calibrate::Fit;
-use super::calibration::{Boundary, Window, complex};
-use super::statistics::{Clouds, Populations, fidelity};
-use super::{Axis, Histogram};
 use qreadout_report::{Image, Plot, Section, Table};
+
+use super::analysis::Fit;
+use super::analysis::statistics::{Clouds, Populations, fidelity};
+use super::calibration::{Boundary, IntegrationWindow, complex};
+use super::{Axis, Histogram};
 
 pub(super) fn percent(fraction: f64) -> String {
     format!("{:.2} %", 100.0 * fraction)
@@ -80,7 +80,7 @@ pub(super) fn discriminator(fit: &Fit) -> Section {
 }
 
 /// A plot along a window, and the place on it of a sample of that window.
-fn along(title: &str, window: &Window) -> (Plot, impl Fn(usize) -> f64 + use<>) {
+fn along(title: &str, window: &IntegrationWindow) -> (Plot, impl Fn(usize) -> f64 + use<>) {
     let (rate, delay) = (window.rate_hz, f64::from(window.delay_samples));
     let plot = match rate {
         Some(_) => Plot::new(title).x_axis("Time from the trigger", "s"),
@@ -90,7 +90,12 @@ fn along(title: &str, window: &Window) -> (Plot, impl Fn(usize) -> f64 + use<>) 
 }
 
 /// I and Q against time.
-pub(super) fn trace(title: &str, unit: &str, window: &Window, samples: &[[f64; 2]]) -> Plot {
+pub(super) fn trace(
+    title: &str,
+    unit: &str,
+    window: &IntegrationWindow,
+    samples: &[[f64; 2]],
+) -> Plot {
     let (plot, time) = along(title, window);
     let part = |axis: usize| samples.iter().enumerate().map(move |(n, x)| (n, x[axis]));
     let timed = |(n, value)| (time(n), value);
@@ -99,7 +104,7 @@ pub(super) fn trace(title: &str, unit: &str, window: &Window, samples: &[[f64; 2
         .line("Q", part(1).map(timed))
 }
 
-pub(super) fn filter(fit: &Fit, window: &Window) -> Section {
+pub(super) fn filter(fit: &Fit, window: &IntegrationWindow) -> Section {
     let (mut means, time) = along("Mean traces without the carrier; Q is dashed", window);
     let time = |kept: usize| time(kept * window.skip as usize);
     for (state, mean) in fit.means.iter().enumerate() {
@@ -161,7 +166,7 @@ pub(super) fn histogram(histogram: &Histogram, axes: [Axis; 2], bins: usize) -> 
         .colour_bar("Shots", "")
         .log();
     Plot::new(format!(
-        "The chip's histogram; {} points outside",
+        "Histogram of the sums; {} points outside",
         histogram.outside
     ))
     .x_axis("Sum of I′", "")

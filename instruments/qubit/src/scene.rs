@@ -1,19 +1,19 @@
 //! What a simulated instrument's own converters see.
 
-use anyhow::{Result, ensure};
+use qreadout_device::Stimulus;
+use qreadout_experiment::simulation::{Scene, SimulatedSetup};
+use qreadout_experiment::{Error, Result};
 use qreadout_rtl::Parameters;
 use qreadout_rtl::dsp::TraceSum;
 use qreadout_rtl::qubit::Sizes;
 use serde::{Deserialize, Serialize};
 
 use super::Feed;
-use super::source::Transmon;
-use qreadout_device::Stimulus;
-use qreadout_experiment::simulation::{self, Laboratory};
+use super::physics::Transmon;
 
 /// A transmon, prepared in each of its states in turn.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Scene {
+pub(super) struct TransmonScene {
     /// The tone stays on for at least this many samples.
     pub samples: u32,
     /// The shots in each averaged trace, if traces are captured.
@@ -33,22 +33,26 @@ pub(super) fn transmon(design: &Parameters, seed: u64, series: Series) -> Transm
 impl Feed {
     /// Paces the shots for a capture that averages `shots` into each trace.
     pub(super) fn averaged(mut self, shots: u32) -> Self {
-        (self.turn, self.spacing) = (Some(shots.into()), TraceSum::SPACING);
+        (self.shots_per_run, self.spacing) = (Some(shots.into()), TraceSum::SPACING);
         self
     }
 }
 
-impl laboratory::Scene for Scene {
-    fn usual(_: &Laboratory) -> Result<Self> {
+impl Scene for TransmonScene {
+    fn usual(_: &SimulatedSetup) -> Result<Self> {
         Ok(Self::default())
     }
 
-    fn stimulus(self, laboratory: &Laboratory) -> Result<impl Stimulus + 'static> {
-        let design = &laboratory.design;
+    fn stimulus(self, setup: &SimulatedSetup) -> Result<impl Stimulus + 'static> {
+        let design = &setup.design;
         let most =
             (Sizes::LONGEST_DELAY + Sizes::LONGEST_WINDOW) * Sizes::new(design).samples_per_clock;
-        ensure!(self.samples <= most, "a shot has at most {most} samples");
-        let transmon = transmon(design, laboratory.seed, Series::Shots);
+        if self.samples > most {
+            return Err(Error::BadInput(format!(
+                "a shot has at most {most} samples"
+            )));
+        }
+        let transmon = transmon(design, setup.seed, Series::Shots);
         let samples = transmon.samples().max(self.samples as usize);
         let feed = Feed::physics(design, transmon.lasting(samples));
         Ok(self.averages.into_iter().fold(feed, Feed::averaged))

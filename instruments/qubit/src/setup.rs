@@ -4,9 +4,10 @@
 
 use std::f64::consts::TAU;
 
+use qreadout_experiment::Error;
 use qreadout_rtl::qubit::Sizes;
 
-use super::{Error, Sample};
+use super::Sample;
 
 const LONGEST_SKIP: u32 = 63;
 
@@ -50,13 +51,13 @@ pub struct Decision {
     /// The feedback pin is high when the sum of I′ is greater.
     pub feedback_threshold: i64,
     /// The score of each state from 1. State 0 scores 0. The highest wins, or the lower of a tie.
-    pub lines: Vec<Line>,
+    pub lines: Vec<DecisionLine>,
 }
 
 /// The line between state 0 and another, which scores `normal` · point − `threshold`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Line {
+pub struct DecisionLine {
     /// I and Q, of 18 bits each.
     pub normal: [i32; 2],
     /// `normal` · a point on the line.
@@ -76,11 +77,11 @@ pub struct Axis {
 impl Decision {
     /// Two states on both sets of pins: 1 when the sum of I′ is greater than `threshold`.
     pub fn above(threshold: i64) -> Self {
-        Self::new(threshold, vec![Line::new([1, 0], threshold)])
+        Self::new(threshold, vec![DecisionLine::new([1, 0], threshold)])
     }
 
     /// Any threshold and lines.
-    pub fn new(feedback_threshold: i64, lines: Vec<Line>) -> Self {
+    pub fn new(feedback_threshold: i64, lines: Vec<DecisionLine>) -> Self {
         Self {
             feedback_threshold,
             lines,
@@ -88,7 +89,7 @@ impl Decision {
     }
 }
 
-impl Line {
+impl DecisionLine {
     /// The line on which `normal` · point = `threshold`.
     pub fn new(normal: [i32; 2], threshold: i64) -> Self {
         Self { normal, threshold }
@@ -171,10 +172,10 @@ impl Setup {
     }
 }
 
-/// What to say of a window of `clocks` that is longer than the memory that `parameter` sizes.
+/// The message for a window of `clocks` that does not fit the memory whose depth is `parameter`.
 pub(super) fn too_deep(clocks: u32, parameter: &str, depth: u32) -> String {
     let other = match clocks <= Sizes::DEEPEST {
-        true => format!("or use --set {parameter}={clocks}"),
+        true => format!("or use 'design.{parameter}={clocks}'"),
         false => format!("since no design holds more than {}", Sizes::DEEPEST),
     };
     format!("the window has {clocks} clocks, and `{parameter}` is {depth}; shorten it, {other}")

@@ -1,140 +1,229 @@
 //! `qubit capture`.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
-use clap::Args;
-use qreadout_rtl::dsp::TraceSum;
-
-use super::window::{self, Timing};
-use super::{Input, acquire, demo, open, sizes};
-use qreadout_experiment::{Job, Outcome, progress};
-use qreadout_formats::{Error, npy};
-use crate::calibration::Window;
-use crate::plan::{Plan, Scale};
-use crate::{Driver, Setup, report};
+use qreadout_experiment::{
+    Acquisition, Array, Ending, Error, Experiment, Input, Result, Run, Settings,
+};
+use qreadout_formats as files;
 use qreadout_report::Section;
-use qreadout_formats::units;
+use qreadout_rtl::dsp::TraceSum;
+use qreadout_rtl::qubit::Sizes;
+use serde::Serialize;
 
-#[derive(Args)]
-pub(crate) struct Capture {
-    /// An array (shot, sample, 2) to play [default: the device's inputs]
-    #[arg(long, value_name = "FILE")]
-    traces: Option<PathBuf>,
+use super::window::{self, Timing, WindowSummary};
+use super::{NAME, RecordedShots, open_inputs, play, signal_unit, simulated, sizes};
+use crate::calibration::IntegrationWindow;
+use crate::plan::{Plan, Scale};
+use crate::recording::Recording;
+use crate::{Driver, report};
 
-    /// The shots that the chip averages into each trace
-    #[arg(long, value_name = "N", default_value_t = 1,
-        value_parser = clap::value_parser!(u32).range(1..=i64::from(TraceSum::MOST_SHOTS)))]
-    averages: u32,
+/// Saves raw traces from the device, single or averaged.
+///
+/// It gives the arrays `traces` (shot, sample, 2), and their mean `trace` (sample, 2).
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Capture {
+    /// An array (shot, sample, 2) to play [default: the device's inputs].
+    pub traces: Option<Input>,
 
-    /// The traces to save
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    shots: u32,
+    /// The shots that the chip averages into each trace.
+    #[setting(default = 1, min = 1, max = TraceSum::MOST_SHOTS)]
+    pub averages: u32,
 
-    /// Counts only a rising edge of the trigger, rather than every clock in which it is high
-    #[arg(long, conflicts_with = "traces")]
-    on_edge: bool,
+    /// The traces to save.
+    #[setting(default = 1, min = 1)]
+    pub shots: u32,
 
-    /// The longest wait for a trace
-    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = units::duration)]
-    timeout: Duration,
+    /// Counts only a rising edge of the trigger, rather than every clock in which it is high.
+    #[setting(conflicts = ["traces"])]
+    pub on_edge: bool,
 
-    #[command(flatten)]
-    timing: Timing,
+    /// The longest wait for a shot.
+    #[setting(default = Duration::from_secs(60))]
+    pub timeout: Duration,
+
+    /// The part of each shot to save.
+    #[setting(flatten, heading = "Window")]
+    pub timing: Timing,
+}
+
+/// What [`Capture`] has saved.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CaptureSummary {
+    /// The part of each shot that was saved.
+    #[serde(flatten)]
+    pub window: WindowSummary,
+    /// The traces.
+    pub shots: u32,
+    /// The shots in each.
+    pub averages: u32,
+}
+
+impl Experiment for Capture {
+    const NAME: &str = "capture";
+    const INSTRUMENT: Option<&str> = Some(NAME);
+    type Summary = CaptureSummary;
+
+    fn run(&self, run: &mut Run) -> Result<CaptureSummary> {
+        let sizes = sizes(run)?;
+        run.title("Qubit trace", self.traces.is_none() && run.is_simulated());
+        let input = RecordedShots {
+            traces: self.traces.clone(),
+            ..RecordedShots::default()
+        };
+        let recording = input.survey(run)?;
+        let (window, scale, mut driver) = match &recording {
+            Some(recording) => self.open_recording(run, recording, &sizes)?,
+            None => self.open_own_inputs(run, &sizes)?,
+        };
+        let mut plan = Plan::new(sizes, scale, &window, &[], &[]);
+        let setup = &mut plan.setup;
+        (setup.trace, setup.points, setup.states) = (true, false, false);
+        setup.on_edge = self.on_edge;
+
+        let mut mean = MeanTrace {
+            sums: vec![[0.0; 2]; window.length_samples as usize],
+            planned: self.shots,
+            unit: signal_unit(recording.as_ref()),
+            summary: CaptureSummary {
+                window: window::describe(&window, run),
+                shots: 0,
+                averages: self.averages,
+            },
+        };
+        mean.summary.window.record_timing(run);
+        run.reserve("trace.npy")?;
+        // The traces that an error leaves behind get their mean too.
+        let taken = self.take(run, &mut driver, &plan, &mut mean);
+        taken.and(mean.save(run))?;
+
+        let plot = report::trace("The mean trace", "Signal", &window, &mean.trace());
+        run.headline("Traces", mean.summary.shots)
+            .headline("Shots in each", self.averages)
+            .section(Section::new("Trace").wide_plot(plot));
+        Ok(mean.summary)
+    }
 }
 
 impl Capture {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
-        let sizes = sizes(job)?;
-        let input = Input {
-            points: None,
-            traces: self.traces.clone(),
-            labels: None,
-            qubit: None,
-        };
-        let recording = input.survey(job)?;
+    fn open_recording(
+        &self,
+        run: &mut Run,
+        recording: &Recording,
+        sizes: &Sizes,
+    ) -> Result<(IntegrationWindow, Scale, Driver)> {
         let needed = u64::from(self.shots) * u64::from(self.averages);
-        let (window, scale, mut driver) = match &recording {
-            Some(file) if needed > file.shots.into() => bail!(Error::new(
-                file.path(),
-                format!("there are {} shots, and {needed} are asked for", file.shots),
-                "lower --averages or --shots"
-            )),
-            Some(file) => {
-                let window = self
-                    .timing
-                    .resolve(Window::plain(0), &sizes, Some(file.samples))?;
-                let scale = file.scale([0.0; 2]);
-                let feed = file.feed(&job.parameters, scale).averaged(self.averages);
-                (window, scale, open(job, feed)?)
-            }
-            None => {
-                let mut base = Window::plain(sizes.trace_depth * sizes.samples_per_clock);
-                if job.is_simulated() {
-                    base.rate_hz = demo::window(job).rate_hz;
-                    base.length_samples = demo::samples(job, sizes.trace_depth);
-                }
-                let base = self.timing.on_own_inputs(base, job)?;
-                let window = self.timing.resolve(base, &sizes, None)?;
-                let mut scene = demo::scene(job, &window)?;
-                scene.averages = Some(self.averages);
-                (window, Scale::CODES, acquire(job, scene)?)
-            }
-        };
-
-        let mut setup = Plan::new(sizes, scale, &window, &[], &[]).setup;
-        (setup.trace, setup.points, setup.states) = (true, false, false);
-        setup.on_edge = self.on_edge;
-        let mut outcome = Outcome::new("Qubit trace", recording.is_none() && job.is_simulated());
-        let samples = window.length_samples as usize;
-        job.out.remove("trace.npy")?;
-        let mut traces = npy::Writer::create(&job.out, "traces.npy", &[samples, 2])?;
-        let mut mean = vec![[0.0; 2]; samples];
-        let bar = progress(self.shots.into(), "traces");
-        for _ in 0..self.shots {
-            let trace = self.one(&mut driver, &setup, scale, &mut outcome)?;
-            traces.write(trace.as_flattened())?;
-            for (mean, value) in mean.as_flattened_mut().iter_mut().zip(trace.as_flattened()) {
-                *mean += value / f64::from(self.shots);
-            }
-            bar.inc(1);
+        if needed > recording.shots.into() {
+            let shots = recording.shots;
+            let found = format!("there are {shots} shots, and {needed} are asked for");
+            let remedy = "lower 'averages' or 'shots'";
+            return Err(files::Error::new(recording.name(), found, remedy).into());
         }
-        traces.finish()?;
-        npy::write(&job.out, "trace.npy", &[2], mean.as_flattened())?;
-
-        window::describe(&window, &sizes, &mut outcome);
-        let plot = report::trace("The mean trace", "Signal", &window, &mean);
-        outcome
-            .value("shots", self.shots)
-            .value("averages", self.averages)
-            .headline("Traces", self.shots)
-            .headline("Shots in each", self.averages)
-            .section(Section::new("Trace").wide_plot(plot))
-            .used(driver.connection());
-        Ok(outcome)
+        let whole = IntegrationWindow::plain(0);
+        let window = self.timing.resolve(whole, sizes, Some(recording.samples))?;
+        let scale = recording.scale([0.0; 2]);
+        let feed = recording.feed(run.design(), scale).averaged(self.averages);
+        Ok((window, scale, play(run, feed)?))
     }
 
-    /// One averaged trace, in the input's units.
-    fn one(
+    fn open_own_inputs(
         &self,
+        run: &mut Run,
+        sizes: &Sizes,
+    ) -> Result<(IntegrationWindow, Scale, Driver)> {
+        let mut base = IntegrationWindow::plain(sizes.trace_depth * sizes.samples_per_clock);
+        if run.is_simulated() {
+            base.rate_hz = simulated::window(run).rate_hz;
+            base.length_samples = simulated::samples(run, sizes.trace_depth);
+        }
+        let base = self.timing.on_own_inputs(base, run)?;
+        let window = self.timing.resolve(base, sizes, None)?;
+        let mut scene = simulated::scene(run, &window)?;
+        scene.averages = Some(self.averages);
+        Ok((window, Scale::CODES, open_inputs(run, scene)?))
+    }
+
+    /// Each trace is a run of the chip. One that is cut short is not kept.
+    fn take(
+        &self,
+        run: &mut Run,
         driver: &mut Driver,
-        setup: &Setup,
-        scale: Scale,
-        outcome: &mut Outcome,
-    ) -> Result<Vec<[f64; 2]>> {
-        driver.start(setup, self.averages)?;
-        while driver.next_shot(self.timeout)?.is_some() {}
+        plan: &Plan,
+        mean: &mut MeanTrace,
+    ) -> Result<()> {
+        let array = Array::new("traces", &["shot", "sample", "quadrature"]);
+        let traces = run.rows(array.unit(mean.unit).capture(), &[mean.sums.len(), 2])?;
+        for done in 0..self.shots {
+            // A new acquisition gives each trace the whole time-out.
+            let mut acquisition = Acquisition::new(self.shots.into(), "traces", self.timeout);
+            acquisition.advance(done.into());
+            let started = driver.start(&plan.setup, self.averages);
+            if run.unless_lost(started)?.is_none() {
+                break;
+            }
+            let save = |run: &mut Run| mean.save(run);
+            run.next_saving(&mut acquisition, driver, Driver::next_shot, save)?;
+            if run.ended() != Ending::Done {
+                break;
+            }
+            let Some((trace, clipped)) = run.unless_lost(self.read(driver, plan.scale))? else {
+                break;
+            };
+            run.clipped(clipped).append(&traces, trace.as_flattened());
+            mean.add(&trace);
+            acquisition.advance(1);
+            run.end(&mut acquisition)?;
+        }
+        Ok(())
+    }
+
+    /// The chip's averaged trace in the input's units, and the number of its shots that clipped.
+    fn read(&self, driver: &mut Driver, scale: Scale) -> Result<(Vec<[f64; 2]>, u64)> {
         let (shots, sums) = driver.trace()?;
-        ensure!(
-            shots == self.averages,
-            "only {shots} of {} shots were averaged, since triggers must be {} clocks apart for that",
-            self.averages,
-            TraceSum::SPACING
-        );
-        outcome.clipped(driver.counts()?.clipped);
+        if shots != self.averages {
+            return Err(Error::BadInput(format!(
+                "only {shots} of {} shots were averaged, since triggers must be {} clocks apart for that",
+                self.averages,
+                TraceSum::SPACING
+            )));
+        }
         let per_unit = f64::from(shots) * scale.codes_per_unit;
         let in_units = |sums: &[i32; 2]| sums.map(|sum| f64::from(sum) / per_unit);
-        Ok(sums.iter().map(in_units).collect())
+        let trace = sums.iter().map(in_units).collect();
+        Ok((trace, driver.counts()?.clipped))
+    }
+}
+
+/// The mean of the traces so far.
+struct MeanTrace {
+    /// The sum of the traces, each divided by `planned`.
+    sums: Vec<[f64; 2]>,
+    /// The traces that were asked for.
+    planned: u32,
+    unit: &'static str,
+    summary: CaptureSummary,
+}
+
+impl MeanTrace {
+    fn add(&mut self, trace: &[[f64; 2]]) {
+        let sums = self.sums.as_flattened_mut().iter_mut();
+        for (sum, value) in sums.zip(trace.as_flattened()) {
+            *sum += value / f64::from(self.planned);
+        }
+        self.summary.shots += 1;
+    }
+
+    fn trace(&self) -> Vec<[f64; 2]> {
+        let factor = f64::from(self.planned) / f64::from(self.summary.shots);
+        let scaled = |sums: &[f64; 2]| sums.map(|sum| sum * factor);
+        self.sums.iter().map(scaled).collect()
+    }
+
+    fn save(&self, run: &mut Run) -> Result<()> {
+        let array = Array::new("trace", &["sample", "quadrature"]).unit(self.unit);
+        run.summary_so_far(&self.summary)
+            .save(array.capture(), &[2], self.trace().as_flattened())
     }
 }

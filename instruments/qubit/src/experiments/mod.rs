@@ -1,123 +1,148 @@
-//! The commands `qreadout qubit ...`.
+//! The experiments of the qubit instrument, with their settings and summaries.
+//!
+//! ```
+//! use qreadout::experiment::{Input, Memory, Station};
+//! use qreadout::qubit::{self, experiments::Readout};
+//!
+//! let mut readout = Readout::default();
+//! readout.input.points = Some(Input::array("points", &[2, 2], &[-0.5, 0.1, 0.7, 0.2]));
+//! readout.threshold = Some(0.25);
+//!
+//! let mut results = Memory::new();
+//! let summary = Station::open(qubit::experiments(), "sim")?.run(&readout, &mut results)?;
+//! assert_eq!(summary.counts, [1, 1]);
+//! assert_eq!(results.values::<u8>("states")?, [0, 1]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod calibrate;
 mod capture;
 mod demo;
-mod run;
+mod histogram;
+mod readout;
+mod rows;
 mod shots;
+mod simulated;
+mod summary;
 mod window;
 
-use std::path::PathBuf;
-use std::str::FromStr;
+use qreadout_experiment::{Error, Experiments, Input, Result, Run, Served, Settings};
+use qreadout_formats as files;
+use qreadout_rtl::qubit::{INSTRUMENT, Sizes};
 
-use anyhow::{Result, bail};
-use clap::{Args, Subcommand};
-use qreadout_rtl::qubit::Sizes;
+use crate::recording::{Files, Recording};
+use crate::scene::TransmonScene;
+use crate::{Driver, Feed};
+pub use calibrate::{Calibrate, CalibrateSummary};
+pub use capture::{Capture, CaptureSummary};
+pub use demo::{Demo, DemoSummary};
+pub use histogram::{BinWidth, HistogramSummary};
+pub use readout::{Only, Readout};
+pub use summary::ReadoutSummary;
+pub use window::{Demodulation, Timing, WindowSummary};
 
-use super::recording::{Files, Recording};
-use super::scene::Scene;
-use super::{Driver, Feed};
-use qreadout_experiment::{Commands, Context, Job, Outcome, Published, WithTarget, WrongCall};
-use qreadout_serve::Service;
+const NAME: &str = INSTRUMENT.name();
 
-const NAME: &str = qreadout_rtl::qubit::INSTRUMENT.name();
+const SERVED: Served = Served {
+    switches: &["histogram"],
+    settings: Some(&[
+        "shots",
+        "if",
+        "delay",
+        "length",
+        "skip",
+        "offset",
+        "threshold",
+        "bin_width",
+        "bin_origin",
+        "on_edge",
+        "timeout",
+    ]),
+    ..Served::new("run")
+};
 
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Fits the discriminator to labelled points or traces, and a matched filter to traces
-    #[command(after_help = "Example:\n  qreadout qubit calibrate --points shots.csv --out cal")]
-    Calibrate(WithTarget<calibrate::Calibrate>),
-    /// Reads the qubit's state from points or traces, through the gateware
-    #[command(
-        after_help = "Example:\n  qreadout qubit run --points shots.csv --calibration cal/calibration.toml --histogram --out run"
-    )]
-    Run(WithTarget<run::Run>),
-    /// Saves raw traces from the device, single or averaged
-    #[command(after_help = "Example:\n  qreadout qubit capture --averages 1000 --out trace")]
-    Capture(WithTarget<capture::Capture>),
+/// The instrument and its experiments, for a `Station`.
+pub fn experiments() -> Experiments {
+    Experiments::with_scene::<TransmonScene>(INSTRUMENT, SERVED)
+        .with::<Calibrate>()
+        .with::<Readout>()
+        .with::<Capture>()
+        .with_demo::<Demo>()
 }
 
-impl Commands for Command {
-    const SERVICE: &'static Service = &super::serve::SERVICE;
+/// Recorded shots, as points or as traces.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct RecordedShots {
+    /// An array (shot, 2) or (state, shot, 2), or a table with the columns i, q and perhaps state.
+    #[setting(conflicts = ["traces", "rate", "if", "delay", "length", "skip", "offset"])]
+    pub points: Option<Input>,
 
-    fn run(self, context: &Context) -> Result<Published> {
-        match self {
-            Self::Calibrate(command) => command.run(NAME, context, calibrate::Calibrate::work),
-            Self::Run(command) => command.run(NAME, context, run::Run::work),
-            Self::Capture(command) => command.run(NAME, context, capture::Capture::work),
-        }
-    }
+    /// An array (shot, sample, 2), with the trigger at sample 0.
+    pub traces: Option<Input>,
 
-    fn demo(job: &mut Job) -> Result<Outcome> {
-        demo::demo(job)
-    }
+    /// The state that each shot was prepared in, as an array (shot) or a table.
+    #[setting(requires = ["points|traces"])]
+    pub labels: Option<Input>,
+
+    /// The qubit to take from a table of several.
+    #[setting(placeholder = "N", requires = ["points|traces"])]
+    pub qubit: Option<String>,
 }
 
-/// A file of shots.
-#[derive(Args)]
-struct Input {
-    /// An array (shot, 2) or (state, shot, 2), or a table with the columns i, q and perhaps state
-    #[arg(long, value_name = "FILE", group = "shots_file", conflicts_with_all = window::OPTIONS)]
-    points: Option<PathBuf>,
-
-    /// An array (shot, sample, 2), with the trigger at sample 0
-    #[arg(long, value_name = "FILE", group = "shots_file")]
-    traces: Option<PathBuf>,
-
-    /// The state that each shot was prepared in, as an array (shot) or a table
-    #[arg(long, value_name = "FILE", requires = "shots_file")]
-    labels: Option<PathBuf>,
-
-    /// The qubit to take from a table of several
-    #[arg(long, value_name = "N", requires = "shots_file")]
-    qubit: Option<String>,
-}
-
-impl Input {
-    fn survey(&self, job: &Job) -> Result<Option<Recording>> {
-        let Some(path) = self.points.as_ref().or(self.traces.as_ref()) else {
+impl RecordedShots {
+    /// Reads the shots through once, if there are any.
+    fn survey(&self, run: &mut Run) -> Result<Option<Recording>> {
+        let Some(data) = self.points.as_ref().or(self.traces.as_ref()) else {
             return Ok(None);
         };
         let files = Files {
-            path: path.clone(),
+            data: data.clone(),
             traces: self.traces.is_some(),
             labels: self.labels.clone(),
             qubit: self.qubit.clone(),
         };
-        Ok(Some(Recording::survey(files, &job.parameters)?))
+        let design = run.design().clone();
+        let recording = run.analyse(move || Recording::survey(files, &design))??;
+        Ok(Some(recording))
     }
 }
 
 /// The sizes of a design that this program can drive.
-fn sizes(job: &Job) -> Result<Sizes> {
-    let sizes = Sizes::new(&job.parameters);
+fn sizes(run: &Run) -> Result<Sizes> {
+    let sizes = Sizes::new(run.design());
     if sizes.keysight {
-        bail!(WrongCall(
+        return Err(Error::setting(
             "`shell=keysight` is driven by the digitiser's own software, and serves only `render` \
-             and `report`; use --set shell=axi here"
-                .into()
+             and `report`; use 'design.shell=axi' here",
         ));
     }
     Ok(sizes)
 }
 
+/// Refuses an input with more states than the design tells apart.
+fn check_states(input: &Input, states: usize, sizes: &Sizes) -> Result<()> {
+    if states > sizes.states as usize {
+        let found = "it has three states, and the design tells two apart";
+        return Err(files::Error::new(input.name(), found, "use 'design.states=3'").into());
+    }
+    Ok(())
+}
+
+/// The unit of points and traces. That of a recording is unknown, unless it is in codes.
+fn signal_unit(recording: Option<&Recording>) -> &'static str {
+    match recording.is_none_or(Recording::is_in_codes) {
+        true => "code",
+        false => "",
+    }
+}
+
 /// Opens a simulated device with `feed` at its pins.
-fn open(job: &Job, feed: Feed) -> Result<Driver> {
-    Ok(Driver::open(job.open(feed)?, &job.parameters)?)
+fn play(run: &mut Run, feed: Feed) -> Result<Driver> {
+    Driver::open(run.play(feed)?, run.design())
 }
 
 /// Opens the device for its own inputs.
-fn acquire(job: &Job, scene: Scene) -> Result<Driver> {
-    Ok(Driver::open(job.acquire(scene)?, &job.parameters)?)
-}
-
-/// `I,Q`, or one value for both.
-fn pair<T: FromStr>(text: &str) -> Option<[T; 2]> {
-    let (i, q) = text.split_once(',').unwrap_or((text, text));
-    Some([i.trim().parse().ok()?, q.trim().parse().ok()?])
-}
-
-fn finite(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim().parse().ok().filter(|x: &f64| x.is_finite());
-    number.ok_or("write a finite number")
+fn open_inputs(run: &mut Run, scene: TransmonScene) -> Result<Driver> {
+    Driver::open(run.open_inputs(scene)?, run.design())
 }

@@ -1,304 +1,195 @@
-//! Runs the gateware, and streams its shots into the result files.
+//! Runs the gateware, and keeps its shots however the run ends.
 
+use std::cell::Cell;
 use std::time::Duration;
 
-use anyhow::Result;
-use num_complex::Complex64;
-use qreadout_rtl::qubit::Sizes;
+use qreadout_device::Connection;
+use qreadout_experiment::{Acquisition, Connected, Ending, Result, Run};
+use qreadout_formats as files;
 
-use qreadout_experiment::{Job, Outcome, progress};
-use qreadout_device as device;
-use qreadout_formats::{self as files, npy, npy::Writer};
-use crate::calibration::{Boundary, Calibration, complex, parts};
+use super::histogram::Binned;
+use super::rows::ShotRows;
+use super::summary::{ReadoutSummary, Tally};
+use super::window::WindowSummary;
+use crate::calibration::{Boundary, Calibration};
 use crate::plan::Plan;
-use crate::report::{self, percent};
-use crate::statistics::{Clouds, Populations, fidelity};
-use crate::{Axis, Driver, Error, Setup, Shot};
-use qreadout_report::Section;
-
-/// What stands for a shot that was dropped. Neither can pass as a measurement.
-const NO_SUM: i64 = i64::MIN;
-const NO_STATE: u8 = 255;
-
-/// The bits of `flags.npy`.
-const FEEDBACK: u8 = 1;
-const CLIPPED: u8 = 4;
-const DROPPED: u8 = 128;
-
-/// A point this many standard deviations from every centre belongs to no cloud.
-const STRAY: f64 = 10.0;
+use crate::{Counts, Driver, Setup, Shot};
 
 /// The state that each shot was prepared in.
 pub(super) type Labels = Box<dyn Iterator<Item = Result<Option<u8>, files::Error>>>;
 
-/// One run, and what its results are judged by.
-pub(super) struct Readout<'a> {
+/// Visits the shots of a run that only prepares for another. They are not results, so the
+/// acquisition never advances, and an early ending is an error.
+pub(super) fn preliminary_run(
+    run: &mut Run,
+    driver: &mut Driver,
+    setup: &Setup,
+    shots: u32,
+    timeout: Duration,
+    mut visit: impl FnMut(Shot),
+) -> Result<()> {
+    let mut acquisition = Acquisition::new(0, "", timeout);
+    driver.start(setup, shots)?;
+    while let Some(shot) = run.next(&mut acquisition, driver, Driver::next_shot)? {
+        visit(shot);
+    }
+    Ok(())
+}
+
+/// One run of shots, and what its results are compared with.
+pub(super) struct Measurement<'a> {
     pub plan: &'a Plan,
     pub lines: &'a [Boundary],
     pub calibration: Option<&'a Calibration>,
+    pub window: Option<WindowSummary>,
+    /// The unit of a point.
+    pub unit: &'static str,
     pub shots: u32,
     pub timeout: Duration,
 }
 
-/// A row for each shot of the run, so that row k is shot k even if some were dropped.
-struct Files {
-    rows: u64,
-    points: Option<(Writer<f64>, Writer<i64>)>,
-    states: Option<(Writer<u8>, Writer<u8>)>,
-}
-
-impl Files {
-    fn create(job: &mut Job, setup: &Setup) -> Result<Self> {
-        for name in ["iq", "iq_raw", "states", "flags", "histogram"] {
-            job.out.remove(format!("{name}.npy"))?;
-        }
-        let out = &job.out;
-        let mut files = Self {
-            rows: 0,
-            points: None,
-            states: None,
-        };
-        if setup.points {
-            let iq = Writer::create(out, "iq.npy", &[2])?;
-            files.points = Some((iq, Writer::create(out, "iq_raw.npy", &[2])?));
-        }
-        if setup.states {
-            let states = Writer::create(out, "states.npy", &[])?;
-            files.states = Some((states, Writer::create(out, "flags.npy", &[])?));
-        }
-        Ok(files)
-    }
-
-    fn add(&mut self, shot: &Shot, point: Option<Complex64>) -> Result<()> {
-        self.mark_dropped_until(shot.number.into())?;
-        let flags = u8::from(shot.feedback) * FEEDBACK + u8::from(shot.clipped) * CLIPPED;
-        self.row(point.zip(shot.point), shot.state, flags)
-    }
-
-    fn mark_dropped_until(&mut self, row: u64) -> Result<()> {
-        while self.rows < row && self.states.is_some() {
-            self.row(None, NO_STATE, DROPPED)?;
-        }
-        Ok(())
-    }
-
-    fn row(&mut self, point: Option<(Complex64, [i64; 2])>, state: u8, flags: u8) -> Result<()> {
-        if let Some((iq, raw)) = &mut self.points {
-            iq.write(&point.map_or([f64::NAN; 2], |point| parts(point.0)))?;
-            raw.write(&point.map_or([NO_SUM; 2], |point| point.1))?;
-        }
-        if let Some((states, marks)) = &mut self.states {
-            states.write(&[state])?;
-            marks.write(&[flags])?;
-        }
-        self.rows += 1;
-        Ok(())
-    }
-
-    fn finish(self) -> Result<(), files::Error> {
-        if let Some((iq, raw)) = self.points {
-            iq.finish().and(raw.finish())?;
-        }
-        let states = self.states;
-        states.map_or(Ok(()), |(states, flags)| {
-            states.finish().and(flags.finish())
-        })
-    }
-}
-
-impl Readout<'_> {
+impl Measurement<'_> {
     /// Takes the shots and saves them. With `labels` of every state, it also finds the fidelity.
     pub fn take(
         &self,
+        run: &mut Run,
         driver: &mut Driver,
+        labels: Option<Labels>,
+    ) -> Result<ReadoutSummary> {
+        if self.plan.setup.histogram.is_some() {
+            run.reserve("histogram.npy")?;
+        }
+        let mut tally = Tally::new(self);
+        match self.plan.setup.states {
+            true => self.take_rows(run, driver, &mut tally, labels)?,
+            false => self.take_counts(run, driver, &mut tally)?,
+        }
+        self.read_histogram(run, driver, &mut tally)?;
+        tally.finish(run)
+    }
+
+    fn take_rows(
+        &self,
+        run: &mut Run,
+        driver: &mut Driver,
+        tally: &mut Tally,
         mut labels: Option<Labels>,
-        job: &mut Job,
-        outcome: &mut Outcome,
     ) -> Result<()> {
-        let states = self.lines.len() + 1;
-        let mut files = Files::create(job, &self.plan.setup)?;
-        let (mut clouds, mut strays) = (Clouds::default(), 0);
-        let mut confusion = vec![vec![0; states]; states];
-
-        let silence = self.each_shot(driver, |shot| {
-            let dropped = u64::from(shot.number).saturating_sub(files.rows) as usize;
-            let label = labels.as_mut().and_then(|labels| labels.nth(dropped));
-            let row = label
-                .transpose()?
-                .flatten()
-                .and_then(|l| confusion.get_mut(usize::from(l)));
-            if let Some(count) = row.and_then(|row| row.get_mut(usize::from(shot.state))) {
-                *count += 1;
-            }
-            let point = shot.point.map(|sums| self.plan.point(sums));
-            if let Some(point) = point {
-                clouds.add(shot.state, point);
-                strays += u32::from(self.is_stray(point));
-            }
-            files.add(shot, point)
-        })?;
-        match silence {
-            Some(silence) => _ = outcome.fail(silence),
-            None => files.mark_dropped_until(driver.connection().shots_begun()?)?,
-        }
-        files.finish()?;
-        if strays > self.shots / 2 {
-            outcome.warn("most points lie far from every calibrated state; check that the units and the window are those of the calibration");
-        }
-
-        if self
-            .calibration
-            .is_some_and(|calibration| clouds.is_narrower_than(calibration.spread / 2.0))
+        let mut rows = ShotRows::new(run, self.plan.setup.points, self.unit)?;
+        let mut acquisition = Acquisition::new(self.shots.into(), "shots", self.timeout);
+        driver.start(&self.plan.setup, self.shots)?;
+        while let Some(shot) =
+            run.next_saving(&mut acquisition, driver, Driver::next_shot, |run| {
+                tally.save(run).map(drop)
+            })?
         {
-            outcome.warn("the points scatter far less than the calibration's did; check that the units and the window are those of the calibration");
+            let dropped = u64::from(shot.number).saturating_sub(rows.count);
+            let label = labels.as_mut().and_then(|all| all.nth(dropped as usize));
+            let point = shot.point.map(|sums| self.plan.point(sums));
+            tally.add(run, &shot, point, label.transpose()?.flatten());
+            rows.add(run, &shot, point);
+            acquisition.advance(dropped + 1);
         }
 
-        self.summarise(driver, outcome)?;
-        let mut plots = Vec::new();
-        if self.plan.setup.points {
-            plots.push(report::clouds(
-                "Shots, by the state read",
-                &clouds,
-                self.lines,
-            ));
-        }
-        if let Some(axes) = self.plan.setup.histogram {
-            plots.push(save_histogram(driver, axes, job, outcome)?);
-        }
-        if !plots.is_empty() {
-            outcome.lead(
-                plots
-                    .into_iter()
-                    .fold(Section::new("The IQ plane"), Section::plot),
-            );
-        }
-        outcome.used(driver.connection());
-
-        let fidelity = fidelity(&confusion);
-        if fidelity.is_finite() {
-            outcome
-                .value("fidelity", fidelity)
-                .value("confusion", &confusion)
-                .headline("Fidelity", percent(fidelity))
-                .section(
-                    Section::new("Against the states prepared")
-                        .table(report::confusion(&confusion)),
-                );
+        let totals = || {
+            let (counts, connection) = (driver.counts()?, driver.connection());
+            Ok((counts, connection.shots_begun()?, connection.dropped()?))
+        };
+        if let Some((counts, begun, dropped)) = ask_chip(run, totals)? {
+            tally.missed = Some(counts.missed);
+            // After a stop, the chip may have counted a shot whose record it did not send.
+            if run.ended() == Ending::Done {
+                rows.mark_dropped_until(run, begun);
+                tally.use_counts(run, &counts);
+            }
+            run.dropped(dropped.saturating_sub(rows.dropped));
         }
         Ok(())
     }
 
-    /// Visits the shots of a run. If they stop coming before its end, it says so.
-    pub fn each_shot(
-        &self,
-        driver: &mut Driver,
-        mut visit: impl FnMut(&Shot) -> Result<()>,
-    ) -> Result<Option<String>> {
-        let (bar, mut begun) = (progress(self.shots.into(), "shots"), 0);
+    fn take_counts(&self, run: &mut Run, driver: &mut Driver, tally: &mut Tally) -> Result<()> {
+        let mut acquisition =
+            Acquisition::new(self.shots.into(), "shots", self.timeout).without_records();
         driver.start(&self.plan.setup, self.shots)?;
-        loop {
-            match driver.next_shot(self.timeout) {
-                Ok(Some(shot)) => {
-                    visit(&shot)?;
-                    bar.inc(1);
-                }
-                Ok(None) => return Ok(None),
-                // A run that sends no records is silent even while it goes well.
-                Err(Error::Device(silence @ device::Error::Timeout { .. })) => {
-                    let before = std::mem::replace(&mut begun, driver.connection().shots_begun()?);
-                    if begun == before {
-                        driver.connection().stop()?;
-                        anyhow::ensure!(begun > 0, "{silence}; check the trigger");
-                        return Ok(Some(format!(
-                            "after {begun} of {} shots, {silence}",
-                            self.shots
-                        )));
-                    }
-                }
-                Err(error) => return Err(error.into()),
+        let latest = Cell::new(None);
+        let mut counter = Counter {
+            driver,
+            latest: &latest,
+            shots: 0,
+        };
+        let mut save = |run: &mut Run| {
+            if let Some(counts) = latest.take() {
+                tally.use_counts(run, &counts);
             }
+            tally.save(run).map(drop)
+        };
+        let read = |counter: &mut Counter, timeout| counter.driver.next_shot(timeout);
+        run.next_saving(&mut acquisition, &mut counter, read, &mut save)?;
+        if let Some(counts) = ask_chip(run, || driver.counts())? {
+            latest.set(Some(counts));
         }
+        save(run)
     }
 
-    fn is_stray(&self, point: Complex64) -> bool {
-        self.calibration.is_some_and(|calibration| {
-            let reach = (STRAY * calibration.spread).powi(2);
-            let mut centres = calibration.centres.iter();
-            reach > 0.0 && centres.all(|&centre| (point - complex(centre)).norm_sqr() > reach)
-        })
-    }
-
-    fn summarise(&self, driver: &mut Driver, outcome: &mut Outcome) -> Result<()> {
-        let (plan, all) = (self.plan, driver.counts()?);
-        let counts = &all.states[..=self.lines.len()];
-        let raw = Populations::raw(counts);
-        let confusion = self.calibration.map(|calibration| &calibration.confusion);
-        let corrected = confusion.and_then(|confusion| Populations::corrected(counts, confusion));
-        if confusion.is_some() && corrected.is_none() {
-            outcome.warn("the calibration's confusion matrix has no inverse, so the populations are not corrected");
+    /// A stop keeps the last shots out of the chip's histogram, and a lost device takes it along.
+    /// So a run that ends early keeps the host's histogram of its points, if points were sent.
+    fn read_histogram(&self, run: &mut Run, driver: &mut Driver, tally: &mut Tally) -> Result<()> {
+        let Some(axes) = self.plan.setup.histogram else {
+            return Ok(());
+        };
+        let is_early = run.ended() != Ending::Done;
+        if is_early && tally.histogram.is_some() {
+            return Ok(());
         }
-        if all.missed > 0 {
-            outcome.fail(format!(
-                "{} triggers were missed, since their windows would have overlapped or too many were waiting; \
-                 trigger less often, or add --on-edge for a pulse of several clocks",
-                all.missed
+        let Some(histogram) = ask_chip(run, || driver.histogram())? else {
+            if tally.histogram.is_none() {
+                run.warn("there is no histogram, since it was kept only on the lost device");
+            }
+            return Ok(());
+        };
+        let mut binned = Binned::empty(axes, self.plan.sizes.bins);
+        binned.histogram = histogram;
+        let (held, counted) = (binned.shots(), tally.shots());
+        if is_early && held != counted {
+            run.warn(format!(
+                "the histogram holds {held} shots and the counts {counted}, since the run was \
+                 stopped while a shot was being binned"
             ));
         }
-
-        outcome
-            .value("shots", counts.iter().sum::<u64>())
-            .value("counts", counts)
-            .value("missed", all.missed)
-            .value("populations", &raw.fractions)
-            .value("population_errors", &raw.errors)
-            .value(
-                "corrected_populations",
-                corrected.as_ref().map(|c| &c.fractions),
-            )
-            .value(
-                "corrected_population_errors",
-                corrected.as_ref().map(|c| &c.errors),
-            )
-            .value("weighted", !plan.setup.weights.is_empty())
-            .value("rotation_rad", plan.rotation)
-            .value("raw_per_unit", plan.sums_per_unit)
-            .value("origin", parts(plan.origin))
-            .value("feedback_threshold", plan.setup.decision.feedback_threshold)
-            .headline("Shots", counts.iter().sum::<u64>())
-            .section(report::populations(counts, &raw, corrected.as_ref()))
-            .clipped(all.clipped)
-            .dropped(driver.connection().dropped()?);
-        for (name, populations) in [("", Some(&raw)), (", corrected", corrected.as_ref())] {
-            for (state, populations) in (0..counts.len()).filter_map(|s| Some((s, populations?))) {
-                outcome.headline(
-                    &format!("State {state}{name}"),
-                    report::population(populations, state),
-                );
-            }
-        }
+        tally.histogram = Some(binned);
         Ok(())
     }
 }
 
-fn save_histogram(
-    driver: &mut Driver,
-    axes: [Axis; 2],
-    job: &Job,
-    outcome: &mut Outcome,
-) -> Result<qreadout_report::Plot> {
-    let (histogram, bins) = (driver.histogram()?, Sizes::new(&job.parameters).bins);
-    npy::write(
-        &job.out,
-        "histogram.npy",
-        &[bins as usize],
-        &histogram.counts,
-    )?;
-    for (key, axis) in ["i_edges", "q_edges"].into_iter().zip(axes) {
-        let edge = |bin: u32| axis.minimum + i64::from(bin) * axis.width as i64;
-        outcome.value(key, (0..=bins).map(edge).collect::<Vec<_>>());
+/// Asks the chip about its run, unless that was lost. A chip that has been reset would still
+/// answer, with zeros.
+fn ask_chip<T>(run: &mut Run, ask: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+    match run.ended() {
+        Ending::Lost => Ok(None),
+        _ => run.unless_lost(ask()),
     }
-    outcome
-        .value("outside", histogram.outside)
-        .headline("Outside the histogram", histogram.outside);
-    Ok(report::histogram(&histogram, axes, bins as usize))
+}
+
+/// Follows a run that sends no records by its counts, and keeps the latest.
+struct Counter<'a> {
+    driver: &'a mut Driver,
+    latest: &'a Cell<Option<Counts>>,
+    shots: u64,
+}
+
+impl Connected for Counter<'_> {
+    fn connection(&mut self) -> &mut Connection {
+        self.driver.connection()
+    }
+
+    fn activity(&mut self) -> Result<u64> {
+        let counts = self.driver.counts()?;
+        let shots = counts.states.iter().sum();
+        // The counts fall only when the chip is reset, which must not wipe out those so far.
+        if shots >= self.shots {
+            self.shots = shots;
+            self.latest.set(Some(counts));
+        }
+        Ok(self.shots)
+    }
 }

@@ -1,110 +1,127 @@
-//! The options that say which samples of a trace make a point.
+//! The settings that say which samples of a trace make a point.
 
-use anyhow::{Result, bail};
-use clap::Args;
+use qreadout_experiment::{Error, Result, Run, Settings};
+use qreadout_formats::units::si;
 use qreadout_rtl::qubit::Sizes;
+use serde::Serialize;
 
-use qreadout_experiment::{Job, Outcome, WrongCall};
 use crate::Setup;
-use crate::calibration::Window;
+use crate::calibration::IntegrationWindow;
 use crate::plan::Scale;
-use qreadout_formats::units::{self, si};
-
-/// The ids of the options that mean nothing for points.
-pub(super) const OPTIONS: [&str; 6] = ["rate", "carrier", "delay", "length", "skip", "offset"];
 
 /// When the window opens, and for how long.
-#[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "Window")]
-pub(super) struct Timing {
-    /// The sample rate
-    #[arg(long, value_name = "FREQUENCY", value_parser = rate, allow_hyphen_values = true)]
-    rate: Option<f64>,
+#[derive(Clone, Debug, PartialEq, Settings)]
+#[non_exhaustive]
+pub struct Timing {
+    /// The sample rate.
+    #[setting(unit = "Hz", above = 0)]
+    pub rate: Option<f64>,
 
-    /// The time from the trigger to the window, rounded to clocks [default: 0]
-    #[arg(long, value_name = "TIME", value_parser = units::time, allow_hyphen_values = true)]
-    delay: Option<f64>,
+    /// The time from the trigger to the window, rounded to clocks [default: 0].
+    #[setting(unit = "s")]
+    pub delay: Option<f64>,
 
-    /// The time that the window lasts, rounded to clocks [default: the rest of the trace]
-    #[arg(long, value_name = "TIME", value_parser = units::time, allow_hyphen_values = true)]
-    length: Option<f64>,
+    /// The time that the window lasts, rounded to clocks [default: the rest of the trace].
+    #[setting(unit = "s")]
+    pub length: Option<f64>,
 }
 
 /// The window, and what is done to its samples.
-#[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "Window")]
-pub(super) struct Demodulation {
-    #[command(flatten)]
+#[derive(Clone, Debug, PartialEq, Settings)]
+#[non_exhaustive]
+pub struct Demodulation {
+    /// When the window opens, and for how long.
+    #[setting(flatten)]
     pub timing: Timing,
 
-    /// The intermediate frequency, of either sign [default: 0]
-    #[arg(long = "if", value_name = "FREQUENCY", value_parser = units::frequency, allow_hyphen_values = true)]
-    carrier: Option<f64>,
+    /// The intermediate frequency, of either sign [default: 0].
+    #[setting(name = "if", unit = "Hz")]
+    pub if_hz: Option<f64>,
 
-    /// Keeps one sample in N [default: 1]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=63))]
-    skip: Option<u32>,
+    /// Keeps one sample in N [default: 1].
+    #[setting(min = 1, max = 63)]
+    pub skip: Option<u32>,
 
-    /// What to take from each sample, in the input's units [default: 0]
-    #[arg(long, value_name = "I,Q", value_parser = offset, allow_hyphen_values = true)]
-    offset: Option<[f64; 2]>,
+    /// What to take from each sample, in the input's units [default: 0].
+    #[setting(placeholder = "I,Q")]
+    pub offset: Option<[f64; 2]>,
 }
 
-fn rate(text: &str) -> Result<f64, String> {
-    match units::frequency(text) {
-        Ok(rate) if rate > 0.0 => Ok(rate),
-        Ok(_) => Err("a sample rate must be above zero".into()),
-        Err(error) => Err(error.to_string()),
-    }
+/// The window that was used, after rounding.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct WindowSummary {
+    /// The sample rate, if it is known.
+    pub rate_hz: Option<f64>,
+    /// The intermediate frequency.
+    pub if_hz: f64,
+    /// The time from the trigger to the window, if the rate is known.
+    pub delay_s: Option<f64>,
+    /// The time that the window lasts, if the rate is known.
+    pub length_s: Option<f64>,
+    /// The clocks from the trigger to the window.
+    pub delay_clocks: u32,
+    /// The clocks in the window.
+    pub length_clocks: u32,
+    /// One sample in this many was kept.
+    pub skip: u32,
+    /// The samples kept in each window.
+    pub samples_kept: usize,
+    /// What was taken from each sample, in the input's units.
+    pub offset: [f64; 2],
 }
 
-fn offset(text: &str) -> Result<[f64; 2], &'static str> {
-    let offset = super::pair::<f64>(text).filter(|pair| pair.iter().all(|x| x.is_finite()));
-    offset.ok_or("write two numbers, like 12,-7")
-}
-
-/// `value`, which is not zero, needs a sample rate to mean anything.
-fn needs_rate(option: &str, value: f64, rate: Option<f64>) -> Result<f64, WrongCall> {
+/// The sample rate that `setting` needs, unless its `value` is zero.
+fn needs_rate(setting: &str, value: f64, rate: Option<f64>) -> Result<f64> {
     rate.or((value == 0.0).then_some(1.0)).ok_or_else(|| {
-        WrongCall(format!(
-            "{option} needs the sample rate; add --rate, as in --rate 500MHz"
+        Error::Setting(format!(
+            "'{setting}' needs the sample rate; add 'rate', as in 'rate=500MHz'"
         ))
     })
 }
 
 impl Timing {
-    /// Gives `base` the rate of a board, whose inputs have no end that could close the window.
-    pub fn on_own_inputs(&self, mut base: Window, job: &Job) -> Result<Window, WrongCall> {
-        let lanes = Sizes::new(&job.parameters).samples_per_clock;
-        job.sample_rate(self.rate, lanes)?;
-        base.rate_hz = job.sample_rate(base.rate_hz, lanes)?;
+    /// Gives `base` a board's rate. A board's samples never end, so the length must be known.
+    pub(super) fn on_own_inputs(
+        &self,
+        mut base: IntegrationWindow,
+        run: &Run,
+    ) -> Result<IntegrationWindow> {
+        let lanes = Sizes::new(run.design()).samples_per_clock;
+        run.sample_rate(self.rate, lanes)?;
+        base.rate_hz = run.sample_rate(base.rate_hz, lanes)?;
         if base.length_samples == 0 && self.length.is_none() {
-            return Err(WrongCall(
-                "a board needs the window; give --length, or a --calibration made from traces"
+            return Err(Error::Setting(
+                "a board needs the window; give 'length', or a 'calibration' made from traces"
                     .into(),
             ));
         }
         Ok(base)
     }
 
-    /// `base` with these options in its place. A length of 0 there means the rest of a trace, which
+    /// `base` with these settings in its place. A length of 0 there means the rest of a trace, which
     /// has `samples` if it comes from a file.
-    pub fn resolve(&self, base: Window, sizes: &Sizes, samples: Option<usize>) -> Result<Window> {
+    pub(super) fn resolve(
+        &self,
+        base: IntegrationWindow,
+        sizes: &Sizes,
+        samples: Option<usize>,
+    ) -> Result<IntegrationWindow> {
         let (lanes, rate) = (
             u64::from(sizes.samples_per_clock),
             self.rate.or(base.rate_hz),
         );
-        let in_samples = |option: &str, time: Option<f64>, otherwise: u32| match time {
-            Some(time) => needs_rate(option, time, rate).map(|rate| time * rate),
+        let in_samples = |setting: &str, time: Option<f64>, otherwise: u32| match time {
+            Some(time) => needs_rate(setting, time, rate).map(|rate| time * rate),
             None => Ok(otherwise.into()),
         };
         let clocks = |samples: f64| (samples / lanes as f64).round().min(1e15) as u64;
-        let start = in_samples("--delay", self.delay, base.delay_samples)?;
+        let start = in_samples("delay", self.delay, base.delay_samples)?;
         let delay = clocks(start);
-        let asked = in_samples("--length", self.length, base.length_samples)?;
+        let asked = in_samples("length", self.length, base.length_samples)?;
         if self.length == Some(0.0) {
-            bail!(WrongCall(
-                "--length is zero; a window lasts at least a clock".into()
+            return Err(Error::Setting(
+                "'length' is zero; a window lasts at least a clock".into(),
             ));
         }
 
@@ -113,17 +130,17 @@ impl Timing {
             let rest = (samples as u64).saturating_sub(delay * lanes);
             let end = (start + asked.max(1.0)).round();
             if end > samples as f64 {
-                bail!(
+                return Err(Error::BadInput(format!(
                     "the window is longer than the trace: it ends at sample {end:.0}, and a trace has {samples}; \
-                     shorten --length or --delay, and mind that a bare number is in seconds"
-                );
+                     shorten 'length' or 'delay', and mind that a bare number is in seconds"
+                )));
             }
             if rest < lanes {
-                bail!(
+                return Err(Error::BadInput(format!(
                     "a window of one clock is longer than the trace, which has {rest} samples after the delay; \
-                     use --set samples_per_clock={}",
+                     use 'design.samples_per_clock={}'",
                     rest.max(1)
-                );
+                )));
             }
             length = if asked == 0.0 {
                 rest / lanes
@@ -131,17 +148,17 @@ impl Timing {
                 length.min(rest / lanes)
             };
         }
-        for (option, clocks, most) in [
-            ("--delay", delay, Sizes::LONGEST_DELAY),
-            ("--length", length, Sizes::LONGEST_WINDOW),
+        for (setting, clocks, most) in [
+            ("delay", delay, Sizes::LONGEST_DELAY),
+            ("length", length, Sizes::LONGEST_WINDOW),
         ] {
             if clocks > most.into() {
-                bail!(WrongCall(format!(
-                    "{option} comes to {clocks} clocks, and the most is {most}; shorten it, and mind that a bare number is in seconds"
+                return Err(Error::Setting(format!(
+                    "'{setting}' comes to {clocks} clocks, and the most is {most}; shorten it, and mind that a bare number is in seconds"
                 )));
             }
         }
-        Ok(Window {
+        Ok(IntegrationWindow {
             rate_hz: rate,
             delay_samples: (delay * lanes) as u32,
             length_samples: (length * lanes) as u32,
@@ -152,11 +169,16 @@ impl Timing {
 
 impl Demodulation {
     /// As [`Timing::resolve`].
-    pub fn resolve(&self, base: Window, sizes: &Sizes, samples: Option<usize>) -> Result<Window> {
+    pub(super) fn resolve(
+        &self,
+        base: IntegrationWindow,
+        sizes: &Sizes,
+        samples: Option<usize>,
+    ) -> Result<IntegrationWindow> {
         let window = self.timing.resolve(base, sizes, samples)?;
-        let if_hz = self.carrier.unwrap_or(base.if_hz);
-        needs_rate("--if", if_hz, window.rate_hz)?;
-        Ok(Window {
+        let if_hz = self.if_hz.unwrap_or(base.if_hz);
+        needs_rate("if", if_hz, window.rate_hz)?;
+        Ok(IntegrationWindow {
             if_hz,
             skip: self.skip.unwrap_or(base.skip),
             offset: self.offset.unwrap_or(base.offset),
@@ -166,27 +188,28 @@ impl Demodulation {
 }
 
 /// The window with its offset rounded to whole codes.
-pub(super) fn in_codes(mut window: Window, scale: Scale) -> Window {
+pub(super) fn in_codes(mut window: IntegrationWindow, scale: Scale) -> IntegrationWindow {
     let per_unit = scale.codes_per_unit;
     window.offset = window.offset.map(|x| (x * per_unit).round() / per_unit);
     window
 }
 
 /// Refuses an offset that no sample could have.
-pub(super) fn check_offset(window: &Window, scale: Scale, sizes: &Sizes) -> Result<()> {
+pub(super) fn check_offset(window: &IntegrationWindow, scale: Scale, sizes: &Sizes) -> Result<()> {
     let (least, most) = (sizes.sample().least() as f64, sizes.sample().most() as f64);
     let fits = |part: &f64| (least..=most).contains(&(part * scale.codes_per_unit).round());
     if !window.offset.iter().all(fits) {
         let [i, q] = window.offset;
-        bail!(WrongCall(format!(
-            "--offset is {i},{q}, and must be from {least} to {most}, as a sample is"
+        return Err(Error::Setting(format!(
+            "'offset' is {i},{q}, and must be from {least} to {most}, as a sample is"
         )));
     }
     Ok(())
 }
 
-/// Puts the values used in the summary.
-pub(super) fn describe(window: &Window, sizes: &Sizes, outcome: &mut Outcome) {
+/// The window as the summary gives it. It also becomes a headline.
+pub(super) fn describe(window: &IntegrationWindow, run: &mut Run) -> WindowSummary {
+    let lanes = Sizes::new(run.design()).samples_per_clock;
     let seconds = |samples: u32| window.rate_hz.map(|rate| f64::from(samples) / rate);
     let turns = Setup::radians(window.frequency()) / std::f64::consts::TAU;
     // An IF beyond half the rate is met by its alias, and is reported as it was given.
@@ -198,15 +221,33 @@ pub(super) fn describe(window: &Window, sizes: &Sizes, outcome: &mut Outcome) {
         (Some(length), Some(delay)) => format!("{} after {}", si(length, "s"), si(delay, "s")),
         _ => format!("{length} samples"),
     };
-    outcome
-        .value("rate_hz", window.rate_hz)
-        .value("if_hz", if_hz)
-        .value("delay_s", seconds(delay))
-        .value("length_s", seconds(length))
-        .value("delay_clocks", delay / sizes.samples_per_clock)
-        .value("length_clocks", length / sizes.samples_per_clock)
-        .value("skip", window.skip)
-        .value("samples_kept", window.kept())
-        .value("offset", window.offset)
-        .headline("Window", span);
+    run.headline("Window", span);
+    WindowSummary {
+        rate_hz: window.rate_hz,
+        if_hz,
+        delay_s: seconds(delay),
+        length_s: seconds(length),
+        delay_clocks: delay / lanes,
+        length_clocks: length / lanes,
+        skip: window.skip,
+        samples_kept: window.kept(),
+        offset: window.offset,
+    }
+}
+
+impl WindowSummary {
+    /// Records the values used for the settings of [`Timing`].
+    pub(super) fn record_timing(&self, run: &mut Run) {
+        run.used("rate", self.rate_hz)
+            .used("delay", self.delay_s)
+            .used("length", self.length_s);
+    }
+
+    /// Records the values used for the settings of [`Demodulation`].
+    pub(super) fn record_demodulation(&self, run: &mut Run) {
+        self.record_timing(run);
+        run.used("if", self.if_hz)
+            .used("skip", self.skip)
+            .used("offset", self.offset);
+    }
 }

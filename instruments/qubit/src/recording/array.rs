@@ -1,11 +1,9 @@
 //! Points and traces in NPY files.
 
-use std::path::Path;
-
 use num_complex::Complex64;
+use qreadout_formats::{Error, Input, npy};
 
 use super::{Recorded, Shots};
-use qreadout_formats::{Error, npy};
 
 /// About this many values are read at a time.
 const BATCH: usize = 8192;
@@ -21,8 +19,8 @@ struct Array {
 }
 
 /// The axes are an optional state, the shot, the sample of a trace, and I and Q unless complex.
-pub(super) fn shots(path: &Path, traces: bool) -> Result<Shots, Error> {
-    let mut reader = npy::Reader::open(path)?;
+pub(super) fn shots(input: &Input, traces: bool) -> Result<Shots, Error> {
+    let mut reader = npy::Reader::open(input)?;
     let axes = match (reader.is_complex(), reader.shape()) {
         (true, axes) | (false, [axes @ .., 2]) => axes,
         _ => &[],

@@ -1,13 +1,12 @@
 //! The state that each shot was prepared in.
 
-use std::path::Path;
-
-use super::Shots;
 use qreadout_formats::table::{Row, Table, cells};
 use qreadout_formats::text::{Line, Lines};
-use qreadout_formats::{Error, npy, quoted};
+use qreadout_formats::{Error, Input, npy, quoted};
 
-/// Beside a prepared state, a `state` is what someone else read.
+use super::Shots;
+
+/// A table with both columns has the label in `prepared`, and an earlier readout in `state`.
 pub(super) const COLUMN: &str = "prepared state|prepared|prep state|prep|state|label";
 const REMEDY: &str = "label the states 0, 1 and 2, or g, e and f";
 const BATCH: usize = 8192;
@@ -34,10 +33,10 @@ fn named(text: &str) -> Option<u8> {
 }
 
 /// A file of one word a line, perhaps under a header. With no numbers, it is no table.
-fn from_words(path: &Path) -> Result<Option<Labels>, Error> {
+fn from_words(input: &Input) -> Result<Option<Labels>, Error> {
     let is_content =
         |line: &Line| !cells::is_blank(&line.text) && cells::comment(&line.text).is_none();
-    let mut lines = Lines::open(path)?.filter(move |line| line.as_ref().map_or(true, is_content));
+    let mut lines = Lines::open(input)?.filter(move |line| line.as_ref().map_or(true, is_content));
     let mut first: Vec<Line> = lines.by_ref().take(2).collect::<Result<_, _>>()?;
     let is_word = |line: &Line| {
         named(&line.text).is_some() && !cells::is_number(line.text.trim().trim_matches('"'))
@@ -47,7 +46,7 @@ fn from_words(path: &Path) -> Result<Option<Labels>, Error> {
     }
     first.retain(|line| named(&line.text).is_some());
 
-    let path = path.to_owned();
+    let path = input.name().to_owned();
     let state = move |line: Line| {
         let found = || format!("the state is {}", quoted(&line.text));
         named(&line.text).ok_or_else(|| Error::new(&path, found(), REMEDY).at_line(line.number))
@@ -56,22 +55,22 @@ fn from_words(path: &Path) -> Result<Option<Labels>, Error> {
     Ok(Some(Box::new(all.map(move |line| state(line?)))))
 }
 
-fn from_text(path: &Path) -> Result<Labels, Error> {
-    if let Some(words) = from_words(path)? {
+fn from_text(input: &Input) -> Result<Labels, Error> {
+    if let Some(words) = from_words(input)? {
         return Ok(words);
     }
-    let mut table = Table::open(path)?;
+    let mut table = Table::open(input)?;
     let [column] = table.columns([COLUMN])?;
     Ok(Box::new(table.map(move |row| parse(&row?, column))))
 }
 
-/// Gives each shot its label from the file at `path`, which must have exactly as many.
-pub(super) fn attach(mut shots: Shots, path: &Path) -> Result<Shots, Error> {
-    let mut labels = match npy::is_npy(path) {
-        true => from_array(path)?,
-        false => from_text(path)?,
+/// Gives each shot its label from `input`, which must have exactly as many.
+pub(super) fn attach(mut shots: Shots, input: &Input) -> Result<Shots, Error> {
+    let mut labels = match npy::is_npy(input) {
+        true => from_array(input)?,
+        false => from_text(input)?,
     };
-    let (path, mut paired) = (path.to_owned(), 0);
+    let (path, mut paired) = (input.name().to_owned(), 0);
     Ok(Box::new(std::iter::from_fn(move || {
         let (label_count, shot_count) = match (shots.next(), labels.next()) {
             (None, None) => return None,
@@ -93,8 +92,8 @@ fn count_sound<T>(rest: impl Iterator<Item = Result<T, Error>>) -> usize {
     rest.take_while(Result::is_ok).count()
 }
 
-fn from_array(path: &Path) -> Result<Labels, Error> {
-    let mut reader = npy::Reader::open(path)?;
+fn from_array(input: &Input) -> Result<Labels, Error> {
+    let mut reader = npy::Reader::open(input)?;
     if reader.row_len() != 1 {
         return Err(reader.wrong_shape("(shot)"));
     }
@@ -103,7 +102,7 @@ fn from_array(path: &Path) -> Result<Labels, Error> {
         Ok(values) => values.into_iter().map(Ok).collect(),
         Err(error) => vec![Err(error)],
     });
-    let path = path.to_owned();
+    let path = input.name().to_owned();
     Ok(Box::new(values.enumerate().map(
         move |(index, value)| match value? {
             state @ 0..=2 => Ok(state as u8),

@@ -5,9 +5,10 @@ mod array;
 mod labels;
 mod table;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use num_complex::Complex64;
+use qreadout_formats::{Error, Input, npy};
 use qreadout_rtl::Parameters;
 use qreadout_rtl::qubit::Sizes;
 
@@ -15,7 +16,6 @@ use super::Sample;
 use super::calibration::{complex, parts};
 use super::feed::{Feed, Player};
 use super::plan::Scale;
-use qreadout_formats::{Error, npy};
 
 /// Points keep their own origin if that leaves them this many codes either side of their middle.
 const ENOUGH_CODES: f64 = 2048.0;
@@ -35,10 +35,10 @@ pub(super) type Shots = Box<dyn Iterator<Item = Result<Recorded, Error>>>;
 /// Where the shots are.
 #[derive(Clone)]
 pub(super) struct Files {
-    pub path: PathBuf,
+    pub data: Input,
     /// Whether it holds traces, rather than points.
     pub traces: bool,
-    pub labels: Option<PathBuf>,
+    pub labels: Option<Input>,
     /// Which qubit of a table to take.
     pub qubit: Option<String>,
 }
@@ -61,16 +61,16 @@ pub(super) struct Recording {
 impl Files {
     /// Reads the shots from the start.
     pub fn shots(&self) -> Result<Shots, Error> {
-        let shots = match (npy::is_npy(&self.path) || self.traces, &self.qubit) {
+        let shots = match (npy::is_npy(&self.data) || self.traces, &self.qubit) {
             (true, Some(qubit)) => {
                 let found = format!("it is an array, with no column to find qubit {qubit} in");
-                return Err(Error::new(&self.path, found, "leave out --qubit"));
+                return Err(Error::new(self.data.name(), found, "leave out 'qubit'"));
             }
-            (true, None) => array::shots(&self.path, self.traces)?,
-            (false, qubit) => table::shots(&self.path, qubit.clone())?,
+            (true, None) => array::shots(&self.data, self.traces)?,
+            (false, qubit) => table::shots(&self.data, qubit.clone())?,
         };
         match &self.labels {
-            Some(path) => labels::attach(shots, path),
+            Some(input) => labels::attach(shots, input),
             None => Ok(shots),
         }
     }
@@ -101,8 +101,8 @@ impl Recording {
         Ok(recording)
     }
 
-    pub fn path(&self) -> &Path {
-        &self.files.path
+    pub fn name(&self) -> &Path {
+        self.files.data.name()
     }
 
     /// The states up to the highest that is labelled.
@@ -111,10 +111,14 @@ impl Recording {
         highest.map_or(0, |state| state + 1)
     }
 
-    /// Traces of whole numbers are ADC codes. Anything else is stretched to just inside the range
-    /// of a sample, together with `offset`.
+    /// Traces of whole numbers are ADC codes.
+    pub fn is_in_codes(&self) -> bool {
+        self.files.traces && self.whole
+    }
+
+    /// What is not in codes is stretched to just inside the range of a sample, with `offset`.
     pub fn scale(&self, offset: [f64; 2]) -> Scale {
-        if self.files.traces && self.whole {
+        if self.is_in_codes() {
             return Scale::CODES;
         }
         let largest = |values: &[f64]| values.iter().fold(0.0, |most, x| x.abs().max(most));
@@ -144,7 +148,7 @@ impl Recording {
             self.sizes.samples_per_clock
         };
         let step = 1.0 / (scale.codes_per_unit * f64::from(lanes));
-        if (self.files.traces && self.whole) || step <= COARSEST_STEP * detail {
+        if self.is_in_codes() || step <= COARSEST_STEP * detail {
             return Ok(());
         }
         let [[i_low, i_high], [q_low, q_high]] = self.range;
@@ -153,7 +157,7 @@ impl Recording {
              code is {step:.1e}, too coarse for the calibration's states"
         );
         let remedy = "remove any wild shot, subtract any large offset, and check that the unit is the calibration's";
-        Err(Error::new(self.path(), found, remedy))
+        Err(Error::new(self.name(), found, remedy))
     }
 
     /// The shots as codes. A point fills one clock.
@@ -185,11 +189,11 @@ impl Recording {
         })
     }
 
-    /// The shots and samples of unlabelled traces whose very type fits, which need no reading.
+    /// The shape of unlabelled int16 traces, which always fit and so need not be read.
     fn plain_codes(&self) -> Option<(u32, usize)> {
         let files = &self.files;
         let may_fit = files.traces && files.labels.is_none() && self.sizes.sample_bits == i16::BITS;
-        let reader = may_fit.then(|| npy::Reader::open(&files.path))?.ok()?;
+        let reader = may_fit.then(|| npy::Reader::open(&files.data))?.ok()?;
         match reader.shape() {
             &[shots, samples, 2] if reader.is_i16() => Some((shots.try_into().ok()?, samples)),
             _ => None,
@@ -208,7 +212,13 @@ impl Recording {
             self.prepared[usize::from(label)] += 1;
         }
         self.samples = shot.samples.len();
-        let too_many = || Error::new(&self.files.path, "it has 2^32 shots or more", "split it");
+        let too_many = || {
+            Error::new(
+                self.files.data.name(),
+                "it has 2^32 shots or more",
+                "split it",
+            )
+        };
         self.shots = self.shots.checked_add(1).ok_or_else(too_many)?;
         Ok(())
     }
@@ -216,7 +226,7 @@ impl Recording {
     fn check(&self) -> Result<(), Error> {
         if self.shots == 0 {
             let remedy = "give a file with at least one";
-            return Err(Error::new(self.path(), "it holds no shots", remedy));
+            return Err(Error::new(self.name(), "it holds no shots", remedy));
         }
         let holds = |bits: u32, value: &f64| {
             let limit = f64::from(1 << (bits - 1));
@@ -224,11 +234,11 @@ impl Recording {
         };
         let fits = |&bits: &u32| self.range.as_flattened().iter().all(|x| holds(bits, x));
         let bits = self.sizes.sample_bits;
-        if !(self.files.traces && self.whole) || fits(&bits) {
+        if !self.is_in_codes() || fits(&bits) {
             return Ok(());
         }
         let remedy = match (8..=16).find(fits) {
-            Some(bits) => format!("use --set sample_bits={bits}"),
+            Some(bits) => format!("use 'design.sample_bits={bits}'"),
             None => {
                 "whole numbers are taken as signed ADC codes, and `sample_bits` is at most 16, \
                      so take the offset from unsigned codes, or scale them down"
@@ -242,7 +252,7 @@ impl Recording {
                     "shot {number} has {value} at sample {}, both counted from 0, which is out of range for {bits} bits",
                     index / 2
                 );
-                return Err(Error::new(self.path(), found, remedy));
+                return Err(Error::new(self.name(), found, remedy));
             }
         }
         Ok(())

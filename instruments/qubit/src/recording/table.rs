@@ -1,12 +1,12 @@
 //! Points in tables, which may hold several qubits.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use num_complex::Complex64;
+use qreadout_formats::table::{Row, Table};
+use qreadout_formats::{Error, Input};
 
 use super::{Recorded, Shots, labels};
-use qreadout_formats::Error;
-use qreadout_formats::table::{Row, Table};
 
 const I_COLUMN: [&str; 4] = ["i", "re", "real", "in phase"];
 const Q_COLUMN: [&str; 5] = ["q", "im", "imag", "imaginary", "quadrature"];
@@ -31,15 +31,15 @@ struct Points {
     found: bool,
 }
 
-pub(super) fn shots(path: &Path, wanted: Option<String>) -> Result<Shots, Error> {
-    let mut table = Table::open(path)?;
+pub(super) fn shots(input: &Input, wanted: Option<String>) -> Result<Shots, Error> {
+    let mut table = Table::open(input)?;
     table.know_header_by(labels::COLUMN);
     table.know_header_by(QUBIT_COLUMN);
     let mut points = Points {
         iq: table.columns([&with_units(I_COLUMN), &with_units(Q_COLUMN)])?,
         state: table.optional_column(labels::COLUMN, 2)?,
         qubit: table.column(QUBIT_COLUMN)?,
-        path: path.to_owned(),
+        path: input.name().to_owned(),
         table,
         wanted,
         met: Vec::new(),
@@ -47,7 +47,7 @@ pub(super) fn shots(path: &Path, wanted: Option<String>) -> Result<Shots, Error>
     };
     if let (None, Some(wanted)) = (points.qubit, &points.wanted) {
         let found = format!("it has no `qubit` column to find qubit {wanted} in");
-        return Err(Error::new(path, found, "leave out --qubit"));
+        return Err(Error::new(input.name(), found, "leave out 'qubit'"));
     }
     Ok(Box::new(std::iter::from_fn(move || {
         points.read().transpose()
@@ -102,7 +102,7 @@ impl Points {
             _ => return Ok(None),
         };
         let remedy = format!(
-            "choose one, as in --qubit {}",
+            "choose one, as in 'qubit={}'",
             first.map_or("N", String::as_str)
         );
         Err(Error::new(&self.path, found, remedy))

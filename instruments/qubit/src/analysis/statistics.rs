@@ -8,14 +8,14 @@ const MOST_PLOTTED: usize = 4096;
 const FEWEST_FOR_A_WIDTH: usize = 20;
 
 /// The mean over the prepared states, the rows, of the fraction read correctly.
-pub(super) fn fidelity(confusion: &[Vec<u64>]) -> f64 {
+pub(crate) fn fidelity(confusion: &[Vec<u64>]) -> f64 {
     let rows = confusion.iter().enumerate();
     let right = rows.map(|(state, row)| row[state] as f64 / row.iter().sum::<u64>() as f64);
     right.sum::<f64>() / confusion.len() as f64
 }
 
 /// The fraction of the shots in each state, with its standard error.
-pub(super) struct Populations {
+pub(crate) struct Populations {
     pub fractions: Vec<f64>,
     pub errors: Vec<f64>,
 }
@@ -65,7 +65,7 @@ impl Populations {
 
 /// An even sample of each state's points, whose size does not grow with the run.
 #[derive(Default)]
-pub(super) struct Clouds([Cloud; 3]);
+pub(crate) struct Clouds([Cloud; 3]);
 
 #[derive(Default)]
 struct Cloud {

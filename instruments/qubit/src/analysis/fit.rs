@@ -3,24 +3,21 @@
 //! Each state's shots are dealt in turn into five folds. The whole fit is repeated without each
 //! fold and tried on it, so the confusion matrix counts every shot once, unseen.
 
-mod discriminant;
-mod filter;
-
 use num_complex::Complex64;
-
-use super::calibration::{Calibration, Window, complex, parts};
-use super::recording::Shots;
-use super::statistics::Clouds;
 use qreadout_formats as files;
-use discriminant::{Discriminant, Moments};
-use filter::Mean;
+
+use super::discriminant::{Discriminant, Moments};
+use super::filter::{self, Mean};
+use super::statistics::Clouds;
+use crate::calibration::{Calibration, IntegrationWindow, complex, parts};
+use crate::recording::Shots;
 
 const FOLDS: usize = 5;
 /// With fewer shots of a state, leaving one out would leave no spread.
 const FEWEST_SHOTS: u64 = 3;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Error {
+pub(crate) enum Error {
     #[error("every shot is labelled {0}, a single class; give shots of states 0 and 1 at least")]
     SingleClass(usize),
     #[error(
@@ -34,7 +31,7 @@ pub(super) enum Error {
 }
 
 /// A calibration, with what its report shows.
-pub(super) struct Fit {
+pub(crate) struct Fit {
     pub calibration: Calibration,
     /// The shots, by the state prepared.
     pub clouds: Clouds,
@@ -47,8 +44,8 @@ pub(super) struct Fit {
 /// The shots as the hardware's sum sees them.
 struct Passes<F> {
     open: F,
-    window: Window,
-    /// For each sample kept, what takes the carrier away.
+    window: IntegrationWindow,
+    /// For each sample kept, the factor that removes the carrier.
     unwind: Vec<Complex64>,
 }
 
@@ -78,13 +75,13 @@ fn project(samples: &[Complex64], weights: &[Complex64]) -> Complex64 {
     terms.sum::<Complex64>() / weights.len() as f64
 }
 
-/// Fits the shots that `open` gives, three times over. With no window they are points.
-pub(super) fn calibrate(
+/// Fits the shots that `open` gives, in three passes. With no window they are points.
+pub(crate) fn calibrate(
     open: impl Fn() -> Result<Shots, files::Error>,
-    window: Option<Window>,
+    window: Option<IntegrationWindow>,
     weighted: bool,
 ) -> Result<Fit, Error> {
-    let used = window.unwrap_or(Window::plain(1));
+    let used = window.unwrap_or(IntegrationWindow::plain(1));
     let (kept, skip) = (used.kept(), used.skip as usize);
     let passes = Passes {
         open,
