@@ -1,10 +1,8 @@
 //! The commands that laboratory software sends to a network analyser, in Copper Mountain's dialect.
 
 use num_complex::Complex64;
-
-use qreadout_formats::number;
+use qreadout_formats::{number, units};
 use qreadout_serve::scpi::{Code, Command, Fault, Reply, Session, array, choose};
-use qreadout_formats::units;
 
 const LIGHT_METRES_A_SECOND: f64 = 299_792_458.0;
 const SWITCH: &[&str] = &["OFF", "ON", "0", "1"];
@@ -159,7 +157,7 @@ fn initiate(session: &mut Session, _: &str) -> Result<(), Fault> {
 fn swept(session: &mut Session, name: &str) -> Result<Vec<f64>, Fault> {
     let is_trace = name == "s21";
     if session.mode("trigger", "INT") == "INT"
-        && ((is_trace && session.is_read) || session.results().is_err())
+        && ((is_trace && session.is_read) || !session.has_results())
     {
         session
             .initiate()

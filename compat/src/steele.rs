@@ -4,14 +4,21 @@ use std::collections::VecDeque;
 use std::io::{ErrorKind, Read, Write};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
-
-use qreadout_device::{self as device, Device};
 use qreadout_device::generator::Tone;
+use qreadout_device::{self as device, Device};
 use qreadout_experiment::simulation::Request;
-use qreadout_serve::{Client, Lease, Server, is_http, log};
-use qreadout_vna::scene::{Scene, Wiring};
-use qreadout_vna::{Driver, Error, Rates, Sequence, Settings, Step, Trigger};
+use qreadout_experiment::{Acquisition, Error};
+use qreadout_serve::{Client, Lease, Protocol, Server, SessionError, is_http};
+use qreadout_vna::scene::{self, BenchScene, Wiring};
+use qreadout_vna::{Driver, Point, Rates, Sequence, Settings, Step, Trigger};
+
+/// A refusal carries no reason, so only the server's log has that.
+pub(super) const PROTOCOL: Protocol = Protocol {
+    serve,
+    refuse: |mut stream, _| stream.write_all(REFUSED),
+};
+
+type Result<T, E = SessionError> = std::result::Result<T, E>;
 
 const LONGEST_COMMAND: usize = 16;
 /// What the client's one read holds.
@@ -23,7 +30,10 @@ const IF_STEP_HZ: f64 = 125e6 / 256.0;
 const SLICE: Duration = Duration::from_micros(200);
 /// The most points that are taken between two looks.
 const BATCH: usize = 256;
+/// How much later than its time a point may arrive.
+const TIMEOUT: Duration = Duration::from_secs(10);
 const DONE: &[u8] = b"*";
+const REFUSED: &[u8] = b"?";
 
 struct Session<'a> {
     server: &'a Server,
@@ -45,7 +55,7 @@ struct Run {
     end: Option<String>,
 }
 
-pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
+fn serve(client: &Client, server: &Server) -> Result<()> {
     let mut session = Session {
         server,
         client,
@@ -71,17 +81,17 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
             (read, _) => &buffer[..read?],
         };
         if is_http(command) {
-            bail!("an HTTP request came to the SteeleLab port");
+            return Err("an HTTP request came to the SteeleLab port".into());
         }
 
         let reply = session.answer(command);
         if let Err(error) = &reply {
-            log(format_args!(
-                "refused {}: {error:#}",
+            server.log(format_args!(
+                "refused {}: {error}",
                 client.name("SteeleLab")
             ));
         }
-        stream.write_all(reply.as_deref().unwrap_or(b"?"))?;
+        stream.write_all(reply.as_deref().unwrap_or(REFUSED))?;
         if reply.is_ok() && command == b"!" {
             server.ending.cancel();
         }
@@ -90,18 +100,16 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
 
 impl Session<'_> {
     fn answer(&mut self, command: &[u8]) -> Result<Vec<u8>> {
-        ensure!(
-            command.len() <= LONGEST_COMMAND,
-            "a command has at most {LONGEST_COMMAND} bytes"
-        );
-        let (letter, digits) = command.split_first().context("there is no command")?;
+        if command.len() > LONGEST_COMMAND {
+            return Err(format!("a command has at most {LONGEST_COMMAND} bytes").into());
+        }
+        let (letter, digits) = command.split_first().ok_or("there is no command")?;
         let number = str::from_utf8(digits)
             .ok()
             .and_then(|digits| digits.trim().parse::<u32>().ok());
-        ensure!(
-            number.is_some() || digits.is_empty(),
-            "a whole number must follow the letter"
-        );
+        if number.is_none() && !digits.is_empty() {
+            return Err("a whole number must follow the letter".into());
+        }
         let lease = match &self.lease {
             Some(lease) => lease.clone(),
             None => {
@@ -131,7 +139,7 @@ impl Session<'_> {
             }
             (b'!', None) => (),
             (_, Some(number)) => self.set(*letter, number, self.rates(&lease))?,
-            _ => bail!("the command is unknown, or lacks its number"),
+            _ => return Err("the command is unknown, or lacks its number".into()),
         }
         Ok(DONE.into())
     }
@@ -141,10 +149,9 @@ impl Session<'_> {
     }
 
     fn set(&mut self, letter: u8, number: u32, rates: Rates) -> Result<()> {
-        ensure!(
-            self.run.is_none(),
-            "settings cannot change during a run; send r0"
-        );
+        if self.run.is_some() {
+            return Err("settings cannot change during a run; send r0".into());
+        }
         match (letter, number) {
             (b'p', 1..) => self.microseconds[0] = number,
             (b'g', _) => self.microseconds[1] = number,
@@ -157,7 +164,7 @@ impl Session<'_> {
             }
             // This sizes their DMA. Here each point leaves as it is made.
             (b'a', 1..) => (),
-            _ => bail!("the command is unknown, or its number is out of range"),
+            _ => return Err("the command is unknown, or its number is out of range".into()),
         }
         Ok(())
     }
@@ -169,17 +176,21 @@ impl Session<'_> {
             .map(|us| rates.clocks(f64::from(us) * 1e-6));
         let step = Step::new(rates.frequency(self.if_hz)?, point, 0);
         let mut sequence = Sequence::new(dead, vec![step]);
-        sequence.triggers = self.trigger_flags.map(|flags| Trigger {
-            clocks: pulse,
-            inverted: flags & 1 != 0,
-            first_point: flags & 2 != 0,
-            later_points: flags & 4 != 0,
+        sequence.triggers = self.trigger_flags.map(|flags| {
+            let mut trigger = Trigger::every_point(pulse);
+            trigger.inverted = flags & 1 != 0;
+            trigger.first_point = flags & 2 != 0;
+            trigger.later_points = flags & 4 != 0;
+            trigger
         });
         sequence.check(rates)?;
 
         // The client sets its own generators, so a simulation steps through its DUT's frequencies.
         let simulation = self.server.simulation.as_ref();
-        let frequencies = simulation.map(|own| super::dut(own, false).usual_frequencies());
+        let frequencies = simulation.map(|own| {
+            let recorded = own.recording().unwrap_or_default();
+            scene::dut(recorded.as_ref(), false).usual_frequencies()
+        });
         let tones = |offset_hz: f64| -> Vec<Tone> {
             frequencies
                 .iter()
@@ -188,10 +199,11 @@ impl Session<'_> {
                 .collect()
         };
         self.run = None;
+        lease.reconnect()?;
         if frequencies.is_some() {
-            let mut scene = Scene::new(Wiring::sweeping(&tones(0.0), false));
+            let mut scene = BenchScene::new(Wiring::sweeping(&tones(0.0), false));
             scene.clock_hz = rates.clock_hz;
-            Request::stage(1, &scene)?.send(&mut lease)?;
+            Request::stage(1, &scene).send(&mut lease)?;
         }
         let mut driver = Driver::open(Box::new(lease.clone()), &self.server.design)?;
         driver.load(&sequence)?;
@@ -212,13 +224,13 @@ impl Session<'_> {
     }
 
     fn points(&mut self) -> Result<Vec<u8>> {
-        let run = self.run.as_mut().context("no run is under way; send r1")?;
-        while run.queue.is_empty() {
-            if let Some(end) = &run.end {
-                bail!("{end}");
-            }
-            ensure!(!self.client.has_left(), "it has left");
-            run.gather();
+        let run = self.run.as_mut().ok_or("no run is under way; send r1")?;
+        if run.queue.is_empty() && run.end.is_none() {
+            let point_time = Duration::from_micros(self.microseconds[0].into());
+            run.wait(point_time + TIMEOUT, self.client);
+        }
+        if let Some(end) = run.end.as_deref().filter(|_| run.queue.is_empty()) {
+            return Err(end.into());
         }
         let points = run
             .queue
@@ -232,32 +244,55 @@ impl Run {
         self.end.is_none() && self.queue.len() < MOST_QUEUED
     }
 
-    /// Queues what has arrived. The protocol has no numbers, so nothing may follow a lost point.
+    /// Queues the next points, or else notes why none came.
+    fn wait(&mut self, timeout: Duration, client: &Client) {
+        let mut acquisition = Acquisition::new(1, "points", timeout)
+            .remedy("check the board's clock")
+            .polling(SLICE);
+        let point = acquisition.next(&mut self.driver, Driver::next_point, |_| {
+            match client.has_stopped_sending() {
+                true => Err(device::Error::Cancelled.into()),
+                false => Ok(()),
+            }
+        });
+        self.add(acquisition.take_cause().map_or(Ok(point), Err));
+        if self.driver.connection().has_record() {
+            self.gather();
+        }
+    }
+
+    /// Queues what arrives within one slice.
     fn gather(&mut self) {
+        for _ in 0..BATCH {
+            if !self.has_room() {
+                return;
+            }
+            match self.driver.next_point(SLICE) {
+                Err(Error::Device(device::Error::Timeout { .. })) => return,
+                point => self.add(point),
+            }
+            if !self.driver.connection().has_record() {
+                return;
+            }
+        }
+    }
+
+    /// The protocol does not number its points, so nothing may follow a lost one.
+    fn add(&mut self, point: Result<Option<Point>, Error>) {
         // Full scale is 1 V.
         let codes_in_a_volt = f64::from(self.driver.rates().sizes.full_scale() + 1);
-        for _ in 0..BATCH.min(MOST_QUEUED - self.queue.len()) {
-            let end = match self.driver.next_point(SLICE) {
-                Ok(Some(point)) if point.number == self.next_number => {
-                    let [dut, reference] = point.phasors().map(|codes| codes / codes_in_a_volt);
-                    self.queue
-                        .push_back([dut.re, dut.im, reference.re, reference.im]);
-                    self.next_number = point.number.wrapping_add(1);
-                    if self.driver.connection().has_record() {
-                        continue;
-                    }
-                    return;
-                }
-                Err(Error::Device(device::Error::Timeout { .. })) => return,
-                Ok(Some(_)) => {
-                    "the queue overflowed; read faster, or lengthen the point time".into()
-                }
-                Ok(None) => "the run has ended".into(),
-                Err(error) => error.to_string(),
-            };
-            self.end = Some(end);
-            return;
-        }
+        self.end = Some(match point {
+            Ok(Some(point)) if point.number == self.next_number => {
+                let [dut, reference] = point.phasors().map(|codes| codes / codes_in_a_volt);
+                self.queue
+                    .push_back([dut.re, dut.im, reference.re, reference.im]);
+                self.next_number = point.number.wrapping_add(1);
+                return;
+            }
+            Ok(Some(_)) => "the queue overflowed; read faster, or lengthen the point time".into(),
+            Ok(None) => "the run has ended".into(),
+            Err(error) => error.to_string(),
+        });
     }
 }
 
@@ -271,10 +306,8 @@ mod tests {
     fn the_points_before_a_loss_are_kept_and_none_after_it() {
         let design = qreadout_rtl::instrument("vna").unwrap().defaults();
         let rig = Rig::tones(Rates::new(&design, Rates::CLOCK_HZ), Vec::new());
-        let slow_bus = SimOptions {
-            stalls: 0.7,
-            ..SimOptions::default()
-        };
+        let mut slow_bus = SimOptions::default();
+        slow_bus.stalls = 0.7;
         let device = Simulated::new(&design, rig, &slow_bus).unwrap();
         let mut driver = Driver::open(Box::new(device), &design).unwrap();
         driver

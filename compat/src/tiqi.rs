@@ -2,11 +2,18 @@
 
 use std::io::{BufReader, Read};
 
-use anyhow::{Result, bail, ensure};
-
 use qreadout_device as device;
-use qreadout_ion::{Driver, Error, Mask, MaskEntry};
-use qreadout_serve::{Client, Server, is_http, log};
+use qreadout_experiment::Error;
+use qreadout_ion::{Driver, Mask, MaskEntry};
+use qreadout_serve::{Client, Protocol, Server, SessionError, is_http};
+
+/// It has no replies, so only the server's log says why a client is refused.
+pub(super) const PROTOCOL: Protocol = Protocol {
+    serve,
+    refuse: |_, _| Ok(()),
+};
+
+type Result<T> = std::result::Result<T, SessionError>;
 
 const MASK: u8 = 1;
 const THRESHOLDS: u8 = 2;
@@ -28,7 +35,7 @@ struct Message {
     payload: Vec<u8>,
 }
 
-pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
+fn serve(client: &Client, server: &Server) -> Result<()> {
     let (mut stream, name) = (BufReader::new(&client.stream), client.name("TIQI"));
     let mut partial = None;
     loop {
@@ -36,8 +43,8 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
         let applied = Message::add(&mut partial, packet)
             .and_then(|whole| whole.map_or(Ok(()), |message| message.apply(&name, server)));
         if let Err(error) = applied {
-            log(format_args!(
-                "a message from {name} changed nothing: {error:#}"
+            server.log(format_args!(
+                "a message from {name} changed nothing: {error}"
             ));
         }
     }
@@ -48,7 +55,7 @@ impl Packet {
         let mut header = [0; 11];
         stream.read_exact(&mut header)?;
         if is_http(&header) {
-            bail!("an HTTP request came to the port for masks");
+            return Err("an HTTP request came to the port for masks".into());
         }
         let size = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
         let mut payload = vec![0; size(3)];
@@ -80,12 +87,10 @@ impl Message {
                 == (packet.level, packet.total, Some(packet.number))
         };
         let before = partial.take().filter(follows);
-        ensure!(
-            before.is_some() || packet.total == 1 || packet.number <= 1,
-            "packet {} of {} came out of turn",
-            packet.number,
-            packet.total
-        );
+        if before.is_none() && packet.total > 1 && packet.number > 1 {
+            let Packet { number, total, .. } = packet;
+            return Err(format!("packet {number} of {total} came out of turn").into());
+        }
         let (packets, counts_fit, mut payload) = before.map_or((0, true, Vec::new()), |own| {
             (own.packets, own.counts_fit, own.payload)
         });
@@ -105,18 +110,20 @@ impl Message {
         let item_bytes = match level {
             MASK => 6,
             THRESHOLDS => 4,
-            _ => bail!(
-                "level {} is neither 1, a mask, nor 2, thresholds",
-                level.cast_signed()
-            ),
+            _ => {
+                let level = level.cast_signed();
+                return Err(
+                    format!("level {level} is neither 1, a mask, nor 2, thresholds").into(),
+                );
+            }
         };
-        ensure!(
-            bytes > 0
-                && bytes.is_multiple_of(item_bytes)
-                && (self.counts_fit || self.last.counts(bytes)),
-            "its {bytes} bytes are not the {} items that it announces",
-            self.last.items
-        );
+        let is_counted = self.counts_fit || self.last.counts(bytes);
+        if bytes == 0 || !bytes.is_multiple_of(item_bytes) || !is_counted {
+            let items = self.last.items;
+            return Err(
+                format!("its {bytes} bytes are not the {items} items that it announces").into(),
+            );
+        }
         let mask = (level == MASK).then(|| self.mask()).transpose()?;
 
         // The sender cannot be told to try again, so its message waits.
@@ -124,12 +131,13 @@ impl Message {
         let lease = loop {
             match server.control.take(name, None) {
                 Err(busy @ device::Error::Busy(_)) if !std::mem::replace(&mut is_told, true) => {
-                    log(format_args!("a message from {name} waits: {busy}"));
+                    server.log(format_args!("a message from {name} waits: {busy}"));
                 }
                 Err(device::Error::Busy(_)) => (),
                 lease => break lease?,
             }
         };
+        lease.reconnect()?;
         let mut driver = Driver::open(Box::new(lease.clone()), &server.design)?;
         lease.leave_running();
         let loaded = match mask {

@@ -3,18 +3,22 @@
 use std::ffi::OsString;
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
+use qreadout_device::{self as device, identify};
+use qreadout_experiment::Registry;
+use qreadout_formats as files;
 use qreadout_rtl::Parameters;
+use qreadout_serve::{Front, Guard, Hardware, Peers, Server, ServerOptions};
 
 use super::designs::chosen_parameters;
+use super::experiment::parse_arguments;
+use super::signals::Signals;
 use super::target::{Named, Overrides, held_or_default, parse_device};
-use super::{Entry, Interrupt, WrongCall, print};
-use crate::device::{self, Device, identify};
-use crate::laboratory::Laboratory;
-use crate::serve::{Front, Guard, Peers, Server, Service, Staged};
+use super::{WrongCall, flags, print, warn};
 
 const DEFAULT_PORT: u16 = 5757;
 
@@ -80,7 +84,7 @@ fn loopback(port: u16) -> SocketAddr {
 }
 
 impl Serve {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, registry: &Registry) -> Result<()> {
         let guard = Guard::new(self.token()?, self.allow.clone());
         let asked = [
             (Front::Native, self.listen),
@@ -93,44 +97,49 @@ impl Serve {
             .filter_map(|(front, at)| Some((front, at?)))
             .collect();
         for &(front, address) in &asked {
-            guard.check(front, address).map_err(WrongCall)?;
+            guard
+                .check(front, address)
+                .map_err(|refusal| WrongCall(flags(&refusal)))?;
         }
 
-        let (design, service, device) = self.open()?;
-        if self.compat.is_some() && service.compat.is_none() {
-            bail!(WrongCall(
-                "--compat is for `ion` and `vna`; leave it out".into()
-            ));
+        let (design, hardware) = self.open(registry)?;
+        let experiments = registry.get(design.instrument())?;
+        let served = experiments.entry(experiments.served().experiment)?;
+        let mut options = ServerOptions::default();
+        options.arguments = parse_arguments(&served, &self.arguments)?;
+        options.dialect = qreadout_compat::dialect(design.instrument());
+        options.spelling = Some(Arc::new(flags));
+        options.guard = guard;
+        if self.compat.is_some() && options.dialect.and_then(|own| own.compat).is_none() {
+            let message = "--compat is for `ion` and `vna`; leave it out";
+            bail!(WrongCall(message.into()));
         }
-        let server = Server::new(
-            (self.device.text, device),
-            design,
-            service,
-            self.arguments,
-            guard,
-        )?;
+
+        let server = Server::new(experiments.clone(), design, hardware, options)?;
+        let result = self.serve(&server, &asked);
+        server.close();
+        result
+    }
+
+    /// Listens until a signal, or a client, ends the server.
+    fn serve(&self, server: &Arc<Server>, asked: &[(Front, SocketAddr)]) -> Result<()> {
+        let signal = Signals::cancel_on_signal();
         let mut lines = Vec::new();
         if self.listen.is_none() {
-            match server.listen(Front::Native, loopback(DEFAULT_PORT)) {
+            match listen(server, Front::Native, loopback(DEFAULT_PORT)) {
                 Ok(line) => lines.push(line),
                 // Another instrument may well have the default port.
-                Err(error) if !asked.is_empty() => eprintln!("warning: {error:#}"),
+                Err(error) if !asked.is_empty() => warn(format_args!("{error:#}")),
                 Err(error) => return Err(error),
             }
         }
-        for (front, address) in asked {
-            lines.push(server.listen(front, address)?);
+        for &(front, address) in asked {
+            lines.push(listen(server, front, address)?);
         }
-
-        let interrupt = Interrupt::catch();
-        print(format_args!(
-            "{}\nCtrl-C stops the server.",
-            lines.join("\n")
-        ));
-        while !interrupt.happened() && !server.ending.is_cancelled() {
+        print(lines.join("\n") + "\nCtrl-C stops the server.")?;
+        while !signal.is_cancelled() && !server.ending.is_cancelled() {
             std::thread::sleep(Duration::from_millis(50));
         }
-        server.close();
         Ok(())
     }
 
@@ -138,9 +147,9 @@ impl Serve {
         let Some(path) = &self.token_file else {
             return Ok(device::token());
         };
-        let token = crate::files::text::read(path)?.trim().to_owned();
+        let token = files::text::read(path)?.trim().to_owned();
         if token.is_empty() {
-            bail!(crate::files::Error::new(
+            bail!(files::Error::new(
                 path,
                 "it is empty",
                 "write the token into it"
@@ -149,7 +158,7 @@ impl Serve {
         Ok(Some(token))
     }
 
-    fn open(&self) -> Result<(Parameters, &'static Service, Box<dyn Device>)> {
+    fn open(&self, registry: &Registry) -> Result<(Parameters, Hardware)> {
         let mut board = self
             .device
             .address
@@ -158,10 +167,10 @@ impl Serve {
             .transpose()?;
         let held = board
             .as_mut()
-            .map(|board| identify(board.as_mut(), &super::instruments()))
+            .map(|board| identify(board.as_mut(), &registry.instruments()))
             .transpose()?;
-        let design = chosen_parameters(&self.design, &self.overrides, |name| {
-            held_or_default(held.as_ref(), name)
+        let design = chosen_parameters(registry, &self.design, &self.overrides, |name| {
+            held_or_default(registry, held.as_ref(), name)
         })?;
         if let Some(held) = held.filter(|held| *held != design) {
             bail!(
@@ -170,29 +179,41 @@ impl Serve {
             );
         }
 
-        let entry =
-            Entry::named(design.instrument()).context("this instrument cannot be served")?;
-        let files = [("--frames", &self.frames), ("--dut", &self.dut)];
+        let served = registry.get(design.instrument())?.served();
+        let files = [("frames", &self.frames), ("dut", &self.dut)];
         let file = files
             .into_iter()
-            .find_map(|(option, path)| Some((option, path.as_deref()?)));
-        let recording = match (file, entry.service.recording) {
+            .find_map(|(name, path)| Some((name, path.as_ref()?)));
+        let recording = match (file, served.recording) {
             (None, _) => None,
-            (Some((option, path)), Some((own, read))) if option == own && board.is_none() => {
-                Some(read(path)?)
+            (Some((name, path)), Some((own, read))) if name == own && board.is_none() => {
+                Some(read(&path.into())?)
             }
-            (Some((option, _)), _) => bail!(WrongCall(format!(
-                "{option} does not apply: a simulated `ion` takes --frames, and a simulated `vna` --dut"
+            (Some((name, _)), _) => bail!(WrongCall(format!(
+                "--{name} does not apply: a simulated `ion` takes --frames, and a simulated `vna` --dut"
             ))),
         };
-        let device = match board {
-            Some(board) => board,
-            None => Box::new(Staged::new(
-                Laboratory::new(design.clone(), 1),
-                recording,
-                entry.service,
-            )?),
+        let hardware = match board.zip(self.device.address.clone()) {
+            Some((device, address)) => Hardware::Board {
+                name: self.device.text.clone(),
+                address,
+                device,
+            },
+            None => Hardware::Simulation(recording),
         };
-        Ok((design, entry.service, device))
+        Ok((design, hardware))
     }
+}
+
+/// Opens one way in, and gives a line that says where.
+fn listen(server: &Arc<Server>, front: Front, address: SocketAddr) -> Result<String> {
+    let bound = server
+        .listen(front, address)
+        .with_context(|| format!("cannot listen on {address}; choose another address"))?;
+    Ok(match front {
+        Front::Native => format!("device  tcp://{bound}"),
+        Front::Page => format!("page    http://{bound}"),
+        Front::Scpi => format!("scpi    {bound}"),
+        Front::Compat => format!("compat  {bound}"),
+    })
 }

@@ -4,22 +4,26 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use qreadout_hdl::Register;
-use qreadout_rtl::Parameters;
-use qreadout_rtl::shell::ShellRegisters;
-use serde_json::Value;
-
 use qreadout_device::board::Health;
-use qreadout_device::{Cancel, Clocks, Device, Error, Record, Shared};
+use qreadout_device::{Address, Cancel, Clocks, Device, Error, Record, Shared, identify, stop_run};
+use qreadout_rtl::{INSTRUMENTS, Instrument, Parameters};
+use serde_json::Value;
 
 /// A client that reconnects must not find itself in the way.
 const GRACE: Duration = Duration::from_secs(1);
 /// How long a holder that has been asked to give way may take.
 const HANDOVER: Duration = Duration::from_secs(8);
 
-pub(crate) struct Control {
-    device: Shared,
-    command: Register,
+/// The device, and who has it.
+pub struct Control {
+    /// There is none while a board is lost.
+    device: Mutex<Option<Shared>>,
+    /// Where a board is opened again. A simulation has none.
+    address: Option<Address>,
+    /// The rates at the start, which stand in for those of a lost board.
+    first_clocks: Clocks,
+    design: Parameters,
+    known: Vec<Instrument>,
     holder: Mutex<Option<Holder>>,
     freed: Condvar,
 }
@@ -33,10 +37,7 @@ struct Holder {
 /// The control of the instrument, until its last clone is dropped. That ends any run, unless
 /// it has only read.
 #[derive(Clone)]
-pub(crate) struct Lease {
-    device: Shared,
-    term: Arc<Term>,
-}
+pub struct Lease(Arc<Term>);
 
 struct Term {
     control: Arc<Control>,
@@ -45,10 +46,18 @@ struct Term {
 }
 
 impl Control {
-    pub(super) fn new(device: Box<dyn Device>, design: &Parameters) -> Arc<Self> {
+    pub(super) fn new(
+        device: Box<dyn Device>,
+        address: Option<Address>,
+        instrument: Instrument,
+        design: Parameters,
+    ) -> Arc<Self> {
         Arc::new(Self {
-            device: Shared::new(device, Cancel::default()),
-            command: ShellRegisters::declare(design, 0, |_| ()).0.command,
+            first_clocks: device.clocks(),
+            device: Mutex::new(Some(Shared::new(device))),
+            address,
+            design,
+            known: [&[instrument], INSTRUMENTS].concat(),
             holder: Mutex::default(),
             freed: Condvar::new(),
         })
@@ -56,14 +65,14 @@ impl Control {
 
     /// Takes control under `name`, or says who has it. `gives_way` is given when another wants it.
     pub fn take(self: &Arc<Self>, name: &str, gives_way: Option<Cancel>) -> Result<Lease, Error> {
-        let holder = self.lock();
+        let holder = lock(&self.holder);
         let yielding = holder.as_ref().and_then(|holder| holder.gives_way.as_ref());
-        let patience = yielding
+        let timeout = yielding
             .inspect(|signal| signal.cancel())
             .map_or(GRACE, |_| HANDOVER);
         let waited = self
             .freed
-            .wait_timeout_while(holder, patience, |holder| holder.is_some());
+            .wait_timeout_while(holder, timeout, |holder| holder.is_some());
         let (mut holder, _) = waited.unwrap_or_else(PoisonError::into_inner);
         if let Some(other) = &*holder {
             return Err(Error::Busy(other.name.clone()));
@@ -71,24 +80,23 @@ impl Control {
 
         let name = name.to_owned();
         *holder = Some(Holder { name, gives_way });
-        Ok(Lease {
-            device: self.device.clone(),
-            term: Arc::new(Term {
-                control: self.clone(),
-                has_written: AtomicBool::new(false),
-                leaves_running: AtomicBool::new(false),
-            }),
-        })
+        Ok(Lease(Arc::new(Term {
+            control: self.clone(),
+            has_written: AtomicBool::new(false),
+            leaves_running: AtomicBool::new(false),
+        })))
     }
 
     /// Who has control.
     pub fn holder(&self) -> Option<String> {
-        self.lock().as_ref().map(|holder| holder.name.clone())
+        lock(&self.holder)
+            .as_ref()
+            .map(|holder| holder.name.clone())
     }
 
     /// The FPGA's temperature in °C, if the device has a sensor.
     pub fn temperature(&self) -> Option<f64> {
-        let readings = Health::open(&mut self.device.clone())
+        let readings = Health::open(&mut self.device().ok()?)
             .ok()?
             .readings()
             .ok()?;
@@ -96,39 +104,96 @@ impl Control {
     }
 
     /// Ends any run. A device that fails has none to end.
-    pub(super) fn close(&self) {
-        if let Ok(stop) = self.command.shape().pack(&[("stop", 1)]) {
-            let mut device = self.device.clone();
-            device.write(self.command.address(), &[stop as u32]).ok();
-        }
+    pub(super) fn stop_run(&self) {
+        let stop = |mut device: Shared| stop_run(&mut device, &self.design);
+        self.device().and_then(stop).ok();
     }
 
-    fn lock(&self) -> MutexGuard<'_, Option<Holder>> {
-        self.holder.lock().unwrap_or_else(PoisonError::into_inner)
+    fn device(&self) -> Result<Shared, Error> {
+        let lost = || Error::Gone("the server has lost its board".into());
+        lock(&self.device).clone().ok_or_else(lost)
+    }
+
+    fn check_design(&self, board: &mut dyn Device) -> Result<(), Error> {
+        let (held, served) = (identify(board, &self.known)?, &self.design);
+        if held == *served {
+            return Ok(());
+        }
+        Err(Error::WrongGateware(format!(
+            "it now holds another design, `{}` with {held}; load `{}` with {served}, or start the \
+             server again",
+            held.instrument(),
+            served.instrument(),
+        )))
     }
 }
 
 impl Lease {
+    /// Opens the board again if it has been lost, reset or loaded again. Call it only before a run,
+    /// since it discards the records that are waiting.
+    pub fn reconnect(&self) -> Result<(), Error> {
+        let control = &self.0.control;
+        let Some(address) = &control.address else {
+            return Ok(());
+        };
+        // After a reset, a Zynq's registers answer as before, and only its records fail.
+        let probe = |mut board: Shared| {
+            control.check_design(&mut board)?;
+            board.receive(Duration::ZERO)
+        };
+        if control.device().and_then(probe).is_ok() {
+            return Ok(());
+        }
+
+        // A board can be opened only once, so the old handle is closed first.
+        *lock(&control.device) = None;
+        let open = || {
+            let mut board = address.open()?;
+            control.check_design(board.as_mut()).map(|()| board)
+        };
+        let board = open().map_err(|cause| Error::Unopened {
+            place: "the server's board".into(),
+            cause: cause.to_string(),
+        })?;
+        *lock(&control.device) = Some(Shared::new(board));
+        Ok(())
+    }
+
     /// Lets the run go on after the lease has ended.
     pub fn leave_running(&self) {
-        self.term.leaves_running.store(true, Relaxed);
+        self.0.leaves_running.store(true, Relaxed);
+    }
+
+    /// From now on, `signal` is given when another client wants control.
+    pub(crate) fn give_way(&self, signal: &Cancel) {
+        if let Some(holder) = &mut *lock(&self.0.control.holder) {
+            holder.gives_way = Some(signal.clone());
+        }
+    }
+
+    fn device(&self) -> Result<Shared, Error> {
+        self.0.control.device()
     }
 }
 
 impl Drop for Term {
     fn drop(&mut self) {
         if *self.has_written.get_mut() && !*self.leaves_running.get_mut() {
-            self.control.close();
+            self.control.stop_run();
         }
-        *self.control.lock() = None;
+        *lock(&self.control.holder) = None;
         self.control.freed.notify_all();
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// How many of `count` words from `first` are the instrument's, and the refusal of the rest.
 ///
 /// A board's own registers could aim its ring at any memory, or turn its watchdog off.
-fn fence(first: u32, count: usize) -> (usize, Result<(), Error>) {
+fn within_instrument(first: u32, count: usize) -> (usize, Result<(), Error>) {
     let board = qreadout_rtl::boards::ADDRESSES;
     let addresses = (0..count as u32).map(|n| first.saturating_add(4 * n));
     match addresses
@@ -142,25 +207,28 @@ fn fence(first: u32, count: usize) -> (usize, Result<(), Error>) {
 
 impl Device for Lease {
     fn read(&mut self, address: u32, words: &mut [u32]) -> Result<(), Error> {
-        let (allowed, rest) = fence(address, words.len());
-        self.device.read(address, &mut words[..allowed]).and(rest)
+        let (allowed, rest) = within_instrument(address, words.len());
+        self.device()?
+            .read(address, &mut words[..allowed])
+            .and(rest)
     }
 
     fn write(&mut self, address: u32, words: &[u32]) -> Result<(), Error> {
-        let (allowed, rest) = fence(address, words.len());
-        self.term.has_written.store(true, Relaxed);
-        self.device.write(address, &words[..allowed]).and(rest)
+        let (allowed, rest) = within_instrument(address, words.len());
+        self.0.has_written.store(true, Relaxed);
+        self.device()?.write(address, &words[..allowed]).and(rest)
     }
 
     fn receive(&mut self, timeout: Duration) -> Result<Vec<Record>, Error> {
-        self.device.receive(timeout)
+        self.device()?.receive(timeout)
     }
 
     fn clocks(&self) -> Clocks {
-        self.device.clocks()
+        self.device()
+            .map_or(self.0.control.first_clocks, |device| device.clocks())
     }
 
     fn laboratory(&mut self, request: &Value) -> Result<Value, Error> {
-        self.device.laboratory(request)
+        self.device()?.laboratory(request)
     }
 }

@@ -1,38 +1,33 @@
-//! The settings that SCPI and the page share, and the runs that they start.
-//!
-//! A run is the instrument's own command, so its options, checks and results are the same.
+//! The runs that SCPI and the page start, with the settings and the results that they share.
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use serde_json::Value;
+use qreadout_device::Cancel;
+use qreadout_experiment::{Error, Experiments, Folder, Result, Sink, Station, Values};
 use tempfile::TempDir;
 
-use super::{Lease, Service};
-use qreadout_experiment::{self, Context, Setting, WrongCall};
-use qreadout_device::{Cancel, Shared};
-use qreadout_experiment::simulation::Description;
+use super::{Front, Lease, OfferedSettings};
 
 /// The least time from one picture of the live page to the next.
 const PERIOD: Duration = Duration::from_millis(250);
 /// Repeating ends when no page has looked for this long.
 const UNWATCHED: Duration = Duration::from_secs(20);
-const LONGEST_VALUE: usize = 100;
-
-/// Settings by name. A switch that is on is `true`, and one that is off is left out.
-pub(crate) type Values = BTreeMap<String, String>;
+/// How often the live page looks for a board that has gone.
+const RETRY: Duration = Duration::from_secs(1);
 
 /// The files of one run, which last as long as this does.
 pub(crate) struct Results {
-    folder: TempDir,
-    pub summary: Value,
+    folder: Arc<TempDir>,
+    pub summary: serde_json::Value,
     /// What is missing from them.
     pub failures: Vec<String>,
+    /// The number of their run.
+    pub run: u64,
+    /// The state's `edits` when that began.
+    pub edits: u64,
 }
 
 #[derive(Clone, Default)]
@@ -42,8 +37,7 @@ pub(crate) struct State {
     pub values: Values,
     /// Counts the changes of `values`.
     pub edits: u64,
-    /// The latest results, the number of their run, and the `edits` that it began with.
-    pub latest: Option<(Arc<Results>, u64, u64)>,
+    pub latest: Option<Arc<Results>>,
     /// Why the last run gave none.
     pub error: Option<String>,
     /// The last loss since the start, which a later, whole run does not hide.
@@ -51,25 +45,33 @@ pub(crate) struct State {
     activity: Option<Activity>,
     runs: u64,
     watched: Option<Instant>,
+    is_closed: bool,
+    /// The folders of results. A download may keep an old one alive.
+    folders: Vec<Weak<TempDir>>,
 }
 
+/// SCPI's one run, or the page's run after run.
 #[derive(Clone)]
 struct Activity {
-    repeats: bool,
-    /// Ends it.
+    front: Front,
+    /// Ends the activity.
     whole: Cancel,
     /// Ends only the run under way.
     run: Cancel,
 }
 
-pub(crate) struct Desk {
-    /// The settings that clients may change.
-    pub settings: Vec<Setting>,
+pub(crate) struct RunController {
+    pub settings: Arc<OfferedSettings>,
+    experiments: Experiments,
     device_name: String,
-    command: Vec<OsString>,
-    initial: Values,
     state: Mutex<State>,
     changed: Condvar,
+}
+
+impl Activity {
+    fn repeats(&self) -> bool {
+        self.front == Front::Page
+    }
 }
 
 impl Results {
@@ -80,7 +82,8 @@ impl Results {
     /// Its files, by name.
     pub fn files(&self) -> Vec<PathBuf> {
         let entries = self.folder().read_dir().into_iter().flatten().flatten();
-        let mut files: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+        let shown = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+        let mut files: Vec<PathBuf> = shown.map(|entry| entry.path()).collect();
         files.sort();
         files
     }
@@ -92,56 +95,22 @@ impl State {
     }
 
     pub fn is_repeating(&self) -> bool {
-        self.activity
-            .as_ref()
-            .is_some_and(|activity| activity.repeats)
+        self.activity.as_ref().is_some_and(Activity::repeats)
     }
 }
 
-impl Desk {
-    pub(super) fn new(
-        device_name: String,
-        instrument: &str,
-        service: &Service,
-        arguments: Vec<OsString>,
-        simulation: Option<&Description>,
-    ) -> Result<Self> {
-        let mut all = cli::settings(instrument, service.command[0]);
-        for setting in &mut all {
-            if let Some((_, choices)) = service.choices.iter().find(|own| own.0 == setting.name) {
-                setting.choices = choices.iter().map(|&choice| choice.into()).collect();
-            }
-        }
-        let offered = |name: &&str| all.iter().find(|setting| setting.name == *name).cloned();
-
-        let words = [instrument]
-            .into_iter()
-            .chain(service.command.iter().copied());
-        let command: Vec<OsString> = words.map(OsString::from).chain(arguments).collect();
-        let given = cli::options(&command).map_err(WrongCall::from_error)?;
-        let given: Values = given.into_iter().collect();
-        let mut initial = Values::new();
-        for (name, value) in (service.initial)(simulation, &given) {
-            // One that conflicts with the server's own arguments is left out.
-            let both = [command.clone(), vec![format!("--{name}={value}").into()]].concat();
-            initial.extend(cli::options(&both).ok().map(|_| (name.to_owned(), value)));
-        }
-        initial.extend(
-            given
-                .into_iter()
-                .filter(|(name, _)| service.settings.contains(&&**name)),
-        );
-        Ok(Self {
-            settings: service.settings.iter().filter_map(offered).collect(),
+impl RunController {
+    pub fn new(experiments: Experiments, device_name: String, settings: OfferedSettings) -> Self {
+        Self {
             state: Mutex::new(State {
-                values: initial.clone(),
+                values: settings.initial.clone(),
                 ..State::default()
             }),
             changed: Condvar::new(),
+            settings: Arc::new(settings),
+            experiments,
             device_name,
-            command,
-            initial,
-        })
+        }
     }
 
     pub fn state(&self) -> State {
@@ -161,57 +130,39 @@ impl Desk {
         self.lock().watched = Some(Instant::now());
     }
 
-    /// Changes settings together or not at all. An empty value gives a setting its first one back.
-    pub fn set(&self, changes: &[(&str, &str)]) -> Result<(), String> {
-        let mut values = self.state().values;
-        for &(name, value) in changes {
-            let setting = self.settings.iter().find(|setting| setting.name == name);
-            let setting = setting.ok_or_else(|| format!("there is no setting `{name}`"))?;
-            let value = match value.trim() {
-                "" => self.initial.get(name).cloned(),
-                value => checked(setting, value)?,
-            };
-            values.remove(name);
-            values.extend(value.map(|value| (name.to_owned(), value)));
-        }
-        let given = cli::options(&self.arguments(&values)).map_err(|failure| failure.message)?;
-        if let Some((name, _)) = given.iter().find(|(name, _)| {
-            !values.contains_key(name) && self.settings.iter().any(|own| own.name == *name)
-        }) {
-            return Err(format!(
-                "the server was started with --{name}, so it stays on"
-            ));
-        }
-        self.replace(values);
+    /// Changes settings together or not at all. An error is in the words of `front`.
+    pub fn set(&self, front: Front, changes: &[(&str, &str)]) -> Result<(), String> {
+        let values = self.settings.changed(self.state().values, changes);
+        self.replace(values.map_err(|error| self.settings.spell(front, &error.to_string()))?);
         Ok(())
     }
 
     /// Gives every setting its first value.
     pub fn reset(&self) {
-        self.replace(self.initial.clone());
+        self.replace(self.settings.initial.clone());
     }
 
-    /// Starts one run, or run after run. `whole` ends it, as [`stop`](Self::stop) does.
-    pub fn start(self: &Arc<Self>, lease: Lease, repeats: bool, whole: Cancel) {
+    /// Starts one run for SCPI, or run after run for the page. `whole` ends that, as
+    /// [`stop`](Self::stop) does.
+    pub fn start(self: &Arc<Self>, front: Front, lease: Lease, whole: Cancel) {
         self.stop();
         self.watch();
         let run = whole.child();
-        let activity = Activity {
-            repeats,
-            whole,
-            run,
-        };
+        let activity = Activity { front, whole, run };
         self.change(|state| {
             (state.activity, state.error, state.loss) = (Some(activity.clone()), None, None);
-            state.latest.take_if(|_| !repeats);
+            state.latest.take_if(|_| !activity.repeats());
+            if state.is_closed {
+                activity.whole.cancel();
+            }
         });
-        let desk = self.clone();
+        let controller = self.clone();
         std::thread::spawn(move || {
-            desk.work(&lease, &activity);
-            // The lease outlasts the activity, so that the next holder finds the desk at rest.
-            desk.change(|state| state.activity = None);
+            controller.work(&lease, &activity);
+            // Mark it idle before releasing the device, and then tell pages that the device is free.
+            controller.change(|state| state.activity = None);
             drop(lease);
-            desk.change(|_| ());
+            controller.change(|_| ());
         });
     }
 
@@ -232,98 +183,116 @@ impl Desk {
         while !has_ended(&self.wait(PERIOD, has_ended)) {}
     }
 
-    pub(super) fn close(&self) {
+    /// Ends what is running, lets nothing else start, and removes all results.
+    pub fn close(&self) {
+        self.lock().is_closed = true;
         self.stop();
-        self.lock().latest = None;
+        for folder in self.state().folders.iter().filter_map(Weak::upgrade) {
+            std::fs::remove_dir_all(folder.path()).ok();
+        }
     }
 
     fn work(&self, lease: &Lease, activity: &Activity) {
         while !activity.whole.is_cancelled() {
             let (began, run) = (Instant::now(), activity.whole.child());
+            let activity = Activity {
+                run: run.clone(),
+                ..activity.clone()
+            };
             let before = self.change(|state| {
                 state.runs += 1;
-                state
-                    .activity
-                    .iter_mut()
-                    .for_each(|activity| activity.run = run.clone());
+                state.activity = Some(activity.clone());
             });
-            // A live view shows other noise each time. One run is the same as the command's.
-            let seed = if activity.repeats { before.runs } else { 1 };
-            let measure = AssertUnwindSafe(|| self.measure(lease, &before.values, seed, &run));
-            let results =
-                catch_unwind(measure).unwrap_or_else(|_| Err("the run broke down".into()));
-            let failed = results.is_err();
+            let measure = AssertUnwindSafe(|| self.measure(lease, &before, &activity));
+            let results = catch_unwind(measure)
+                .unwrap_or_else(|_| Err(Error::BadInput("the run broke down".into())));
+            // A run that failed would fail again, until a setting changes or the board is back.
+            let pause = match &results {
+                Ok(_) => PERIOD.saturating_sub(began.elapsed()),
+                Err(error) if error.is_connection() => RETRY,
+                Err(_) => Duration::MAX,
+            };
             self.change(|state| match results {
                 _ if run.is_cancelled() => (),
                 Ok(results) => {
                     state.loss = results.failures.first().cloned().or(state.loss.take());
-                    state.latest = Some((Arc::new(results), before.runs, before.edits));
-                    state.error = None;
+                    (state.latest, state.error) = (Some(Arc::new(results)), None);
                 }
-                Err(message) => state.error = Some(message),
+                Err(error) => {
+                    state.error = Some(self.settings.spell(activity.front, &error.to_string()));
+                }
             });
-            if !activity.repeats {
+            if !activity.repeats() || !self.pause(pause, &run) {
                 return;
-            }
-
-            // A run that failed would fail again, until a setting changes.
-            let mut rest = PERIOD.saturating_sub(began.elapsed());
-            loop {
-                let state = self.wait(rest, |_| run.is_cancelled());
-                if state.watched.is_none_or(|at| at.elapsed() > UNWATCHED) {
-                    return;
-                } else if !failed || run.is_cancelled() {
-                    break;
-                }
-                rest = PERIOD;
             }
         }
     }
 
-    fn measure(
-        &self,
-        lease: &Lease,
-        values: &Values,
-        seed: u64,
-        cancel: &Cancel,
-    ) -> Result<Results, String> {
-        let folder = tempfile::Builder::new().prefix("qreadout-").tempdir();
-        let folder = folder.map_err(|cause| format!("there is no room for results: {cause}"))?;
-        let mut arguments = self.arguments(values);
-        arguments.insert(2, format!("--seed={seed}").into());
-        arguments.extend(["--out".into(), folder.path().into()]);
+    /// Waits for `length` or until `cancel`, and says whether a page is still open.
+    fn pause(&self, length: Duration, cancel: &Cancel) -> bool {
+        let began = Instant::now();
+        loop {
+            let left = length.saturating_sub(began.elapsed());
+            let state = self.wait(left.min(PERIOD), |_| cancel.is_cancelled());
+            let is_watched = state.watched.is_some_and(|at| at.elapsed() <= UNWATCHED);
+            if !is_watched || left <= PERIOD || cancel.is_cancelled() {
+                return is_watched;
+            }
+        }
+    }
 
-        let device = Shared::new(Box::new(lease.clone()), cancel.clone());
-        let context = Context {
-            cancel: cancel.clone(),
-            has_terminal: false,
-            device: Some((self.device_name.clone(), device)),
-        };
-        let published = cli::call_in(arguments, &context).map_err(|failure| failure.message)?;
+    fn measure(&self, lease: &Lease, state: &State, activity: &Activity) -> Result<Results> {
+        lease.reconnect()?;
+        let (experiments, device) = (self.experiments.clone(), Box::new(lease.clone()));
+        let mut station = Station::attach(experiments, &self.device_name, device)?;
+        let (settings, front) = (self.settings.clone(), activity.front);
+        station.spelling = Some(Arc::new(move |text| settings.spell(front, text)));
+        station.unasked = self.settings.unasked(&state.values);
+        station.cancel = activity.run.clone();
+        // A live view shows other noise each time. A single run is the same as the command's.
+        if activity.repeats() {
+            station.seed = state.runs;
+        }
+
+        let folder = self.new_folder()?;
+        let mut sink = Folder::new(folder.path());
+        match self
+            .settings
+            .entry
+            .run(&state.values, &mut station, &mut sink)
+        {
+            Ok(()) | Err(Error::Incomplete { .. }) => (),
+            Err(error) => return Err(error),
+        }
+        let conclusion = sink.conclusion().cloned().unwrap_or_default();
         Ok(Results {
             folder,
-            summary: published.summary,
-            failures: published.failures,
+            summary: conclusion.summary(),
+            failures: conclusion.failures,
+            run: state.runs,
+            edits: state.edits,
         })
     }
 
-    fn arguments(&self, values: &Values) -> Vec<OsString> {
-        let option = |setting: &Setting| {
-            let (name, value) = values.get_key_value(&setting.name)?;
-            Some(match setting.value_name {
-                Some(_) => format!("--{name}={value}").into(),
-                None => format!("--{name}").into(),
-            })
-        };
-        let options = self.settings.iter().filter_map(option);
-        self.command.iter().cloned().chain(options).collect()
+    fn new_folder(&self) -> Result<Arc<TempDir>> {
+        let folder = tempfile::Builder::new().prefix("qreadout-").tempdir();
+        let folder = Arc::new(folder.map_err(|cause| {
+            Error::Storage(qreadout_formats::Error::writing(
+                std::env::temp_dir(),
+                cause,
+            ))
+        })?);
+        let folders = &mut self.lock().folders;
+        folders.retain(|folder| folder.strong_count() > 0);
+        folders.push(Arc::downgrade(&folder));
+        Ok(folder)
     }
 
     fn replace(&self, values: Values) {
         self.change(|state| {
             state.edits += u64::from(state.values != values);
             state.values = values;
-            let live = state.activity.iter().filter(|activity| activity.repeats);
+            let live = state.activity.iter().filter(|activity| activity.repeats());
             live.for_each(|activity| activity.run.cancel());
         });
     }
@@ -338,26 +307,5 @@ impl Desk {
 
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// The value as the command takes it. `None` is a switch that is off.
-fn checked(setting: &Setting, value: &str) -> Result<Option<String>, String> {
-    let (name, lower) = (&setting.name, value.to_lowercase());
-    if value.len() > LONGEST_VALUE {
-        return Err(format!(
-            "the value of `{name}` is longer than {LONGEST_VALUE} bytes"
-        ));
-    }
-    match (&setting.value_name, lower.as_str()) {
-        (None, "1" | "on" | "true") => Ok(Some("true".into())),
-        (None, "0" | "off" | "false") => Ok(None),
-        (None, _) => Err(format!("`{name}` is a switch; write ON or OFF")),
-        _ if setting.choices.is_empty() => Ok(Some(value.into())),
-        _ if setting.choices.contains(&lower) => Ok(Some(lower)),
-        _ => Err(format!(
-            "`{name}` must be one of {}",
-            setting.choices.join(", ")
-        )),
     }
 }

@@ -11,13 +11,13 @@ use super::Front;
 /// Whether `bytes` open an HTTP request.
 ///
 /// A web page can make a browser post to any port, with commands in the body.
-pub(crate) fn is_http(bytes: &[u8]) -> bool {
+pub fn is_http(bytes: &[u8]) -> bool {
     bytes.starts_with(b"POST /") || bytes.starts_with(b"GET /")
 }
 
 /// One address, or a network of them.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Peers(IpNet);
+pub struct Peers(IpNet);
 
 impl FromStr for Peers {
     type Err = &'static str;
@@ -33,12 +33,14 @@ impl FromStr for Peers {
 }
 
 /// A token for the protocols that can carry one, and a list of peers for the others.
-pub(crate) struct Guard {
+#[derive(Default)]
+pub struct Guard {
     token: Option<String>,
     allowed: Vec<Peers>,
 }
 
 impl Guard {
+    /// With neither, it admits everyone, and only on loopback.
     pub fn new(token: Option<String>, allowed: Vec<Peers>) -> Self {
         Self { token, allowed }
     }
@@ -48,10 +50,10 @@ impl Guard {
         let remedy = match front {
             _ if address.ip().to_canonical().is_loopback() => return Ok(()),
             Front::Native | Front::Page if self.token.is_none() => {
-                "needs a token; set QREADOUT_TOKEN, or give --token-file"
+                "needs a token; set QREADOUT_TOKEN, or give 'token_file'"
             }
             Front::Scpi | Front::Compat if self.allowed.is_empty() => {
-                "needs a list of peers, since this protocol has no token; give --allow"
+                "needs a list of peers, since this protocol has no token; give 'allow'"
             }
             _ => return Ok(()),
         };

@@ -1,159 +1,189 @@
 //! The server: one device, several ways in, and one client in control at a time.
 //!
 //! ```text
-//! tcp://  -> native -------------------.
-//! compat  -> the instrument's driver ---+-> a lease from `Control` -> the device
-//! SCPI, the page -> `Desk` -> a command '
+//! tcp://  -> native ---------------------------------.
+//! compat  -> the instrument's driver -----------------+-> a `Lease` from `Control` -> the device
+//! SCPI, the page -> `RunController` -> an experiment -'
 //! ```
+//!
+//! It knows no instrument. A [`Dialect`] adds the protocols of the system that one replaces.
+
+pub mod scpi;
 
 mod control;
-mod desk;
+mod controller;
 mod guard;
 mod http;
 mod listener;
 mod log;
 mod native;
-pub(crate) mod scpi;
-mod staged;
+mod settings;
+mod simulation;
 
-use std::any::Any;
-use std::ffi::OsString;
-use std::net::SocketAddr;
-use std::path::Path;
+use std::fmt::Display;
+use std::io;
+use std::net::{SocketAddr, TcpStream};
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use qreadout_device::{Address, Cancel, Device};
+use qreadout_experiment::simulation::{Description, Recording, SimulatedSetup};
+use qreadout_experiment::{Error, Experiments, Values};
 use qreadout_rtl::Parameters;
-use serde_json::Value;
 
-use qreadout_device::{Cancel, Device};
-use qreadout_experiment::simulation::{Description, Laboratory};
-pub(crate) use control::{Control, Lease};
-pub(crate) use desk::{Desk, Values};
-pub(crate) use guard::{Guard, Peers, is_http};
-pub(crate) use listener::Client;
-pub(crate) use log::log;
-pub(crate) use staged::Staged;
+pub use control::{Control, Lease};
+use controller::RunController;
+pub use guard::{Guard, Peers, is_http};
+pub use listener::Client;
+use settings::OfferedSettings;
+use simulation::ServedSimulation;
 
-/// A file that a simulation plays: in the instrument's own type, and as clients are told of it.
-pub(crate) type Recording = (Box<dyn Any + Send>, Value);
+/// Why a session ended or refused a request. All but an [`io::Error`] are logged.
+pub type SessionError = Box<dyn std::error::Error + Send + Sync>;
 
-type Session = fn(&Client, &Server) -> Result<()>;
-type Initial = fn(Option<&Description>, &Values) -> Vec<(&'static str, String)>;
-type Reader = fn(&Path) -> Result<Recording>;
-type Stage = fn(&Laboratory, Option<Value>) -> Result<Box<dyn Device>>;
-type Handover = fn([Box<dyn Device>; 2], &Parameters) -> Result<()>;
+/// Rewrites the settings that a message names, with [`respell`](qreadout_experiment::respell).
+pub type Spelling = Arc<dyn Fn(&str) -> String + Send + Sync>;
 
-/// What the server needs to know of an instrument.
-pub(crate) struct Service {
-    /// The command that SCPI and the page run, with the options that it always has.
-    pub command: &'static [&'static str],
-    /// The options of it that they may set. None may name a file.
-    pub settings: &'static [&'static str],
-    /// The only values that a setting may have, where the command itself would take a path too.
-    pub choices: &'static [(&'static str, &'static [&'static str])],
-    /// The settings' first values, for a simulation or a board and given the server's arguments.
-    pub initial: Initial,
-    /// Its SCPI commands, besides those of every instrument.
-    pub scpi: &'static [scpi::Command],
-    /// Serves a client of the system that it replaces.
-    pub compat: Option<Session>,
-    /// Makes its simulation.
-    pub stage: Stage,
-    /// The option that names a file for the simulation to play, and its reader.
-    pub recording: Option<(&'static str, Reader)>,
-    /// Copies what a board would keep between clients, from one simulation to the next.
-    pub handover: Option<Handover>,
+/// What is spoken on one port.
+#[derive(Clone, Copy)]
+pub struct Protocol {
+    /// Serves one client until it leaves.
+    pub serve: fn(&Client, &Server) -> Result<(), SessionError>,
+    /// Tells a client why it is not served, without waiting for its request.
+    pub refuse: fn(&TcpStream, &str) -> io::Result<()>,
 }
 
-impl Service {
-    /// An instrument with nothing but settings.
-    pub const fn new(
-        command: &'static [&'static str],
-        settings: &'static [&'static str],
-        stage: Stage,
-    ) -> Self {
-        Self {
-            command,
-            settings,
-            choices: &[],
-            initial: |_, _| Vec::new(),
-            scpi: &[],
-            compat: None,
-            stage,
-            recording: None,
-            handover: None,
-        }
-    }
+/// What one instrument speaks besides the protocols that all have.
+#[derive(Clone, Copy, Default)]
+pub struct Dialect {
+    /// Further SCPI commands, which take precedence over the common ones.
+    pub scpi: &'static [scpi::Command],
+    /// The protocol of the system that it replaces.
+    pub compat: Option<Protocol>,
 }
 
 /// A way in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Front {
+pub enum Front {
+    /// The device protocol, for `tcp://`.
     Native,
+    /// The live page.
     Page,
+    /// SCPI on a raw socket.
     Scpi,
+    /// The dialect's own protocol.
     Compat,
 }
 
+/// The device that is served.
+#[non_exhaustive]
+pub enum Hardware {
+    /// A simulation, which plays this recording or else simulated physics.
+    Simulation(Option<Recording>),
+    /// A board that holds the design.
+    Board {
+        /// What summaries call it.
+        name: String,
+        /// Where it is opened again after it has been lost.
+        address: Address,
+        /// The open board.
+        device: Box<dyn Device>,
+    },
+}
+
+/// What the person who starts a server chooses.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct ServerOptions {
+    /// Settings for each run that SCPI or the page starts.
+    pub arguments: Values,
+    /// Who may connect.
+    pub guard: Guard,
+    /// The instrument's further protocols.
+    pub dialect: Option<Dialect>,
+    /// How that person writes settings. It applies to the log, and to the settings that a client
+    /// is told of but cannot change.
+    pub spelling: Option<Spelling>,
+}
+
 /// What all connections share.
-pub(crate) struct Server {
+pub struct Server {
+    /// The design that the device holds.
     pub design: Parameters,
     /// What the device says of itself, if it is a simulation.
     pub simulation: Option<Description>,
+    /// Lends the device.
     pub control: Arc<Control>,
-    pub desk: Arc<Desk>,
-    /// Tells the server to end.
+    /// Asks the owner of the server to [`close`](Self::close) it.
     pub ending: Cancel,
-    service: &'static Service,
+    controller: Arc<RunController>,
+    dialect: Dialect,
     guard: Guard,
+    spelling: Spelling,
 }
 
 impl Server {
-    /// `arguments` go to each run that SCPI or the page starts.
+    /// A server that does not listen yet.
     pub fn new(
-        (name, mut device): (String, Box<dyn Device>),
+        experiments: Experiments,
         design: Parameters,
-        service: &'static Service,
-        arguments: Vec<OsString>,
-        guard: Guard,
-    ) -> Result<Arc<Self>> {
+        hardware: Hardware,
+        options: ServerOptions,
+    ) -> Result<Arc<Self>, Error> {
+        let ending = Cancel::default();
+        let (name, address, mut device): (_, _, Box<dyn Device>) = match hardware {
+            Hardware::Board {
+                name,
+                address,
+                device,
+            } => (name, Some(address), device),
+            Hardware::Simulation(recording) => {
+                let mut setup = SimulatedSetup::new(design.clone(), 1);
+                setup.cancel = ending.clone();
+                let simulation = ServedSimulation::new(experiments.clone(), setup, recording)?;
+                ("sim".into(), None, Box::new(simulation))
+            }
+        };
         let simulation = Description::of(device.as_mut())?;
-        let desk = Desk::new(
-            name,
-            design.instrument(),
-            service,
-            arguments,
+        let spelling = options.spelling.unwrap_or(Arc::new(str::to_owned));
+        let settings = OfferedSettings::new(
+            &experiments,
+            options.arguments,
             simulation.as_ref(),
+            spelling.clone(),
         )?;
         Ok(Arc::new(Self {
-            control: Control::new(device, &design),
-            desk: Arc::new(desk),
-            ending: Cancel::default(),
+            control: Control::new(device, address, experiments.instrument(), design.clone()),
+            controller: Arc::new(RunController::new(experiments, name, settings)),
+            dialect: options.dialect.unwrap_or_default(),
+            guard: options.guard,
+            ending,
             design,
             simulation,
-            service,
-            guard,
+            spelling,
         }))
     }
 
-    /// Starts to accept clients, and gives a line that says where.
-    pub fn listen(self: &Arc<Self>, front: Front, address: SocketAddr) -> Result<String> {
-        let (label, session): (_, Option<Session>) = match front {
-            Front::Native => ("device  tcp://", Some(native::serve)),
-            Front::Page => ("page    http://", Some(http::serve)),
-            Front::Scpi => ("scpi    ", Some(scpi::serve)),
-            Front::Compat => ("compat  ", self.service.compat),
+    /// Starts to accept clients, and gives the address that was bound.
+    pub fn listen(self: &Arc<Self>, front: Front, address: SocketAddr) -> io::Result<SocketAddr> {
+        let protocol = match front {
+            Front::Native => Some(native::PROTOCOL),
+            Front::Page => Some(http::PROTOCOL),
+            Front::Scpi => Some(scpi::PROTOCOL),
+            Front::Compat => self.dialect.compat,
         };
-        let session = session.context("this instrument has no such protocol")?;
-        let bound = listener::start(self.clone(), front, address, session)
-            .with_context(|| format!("cannot listen on {address}; choose another address"))?;
-        Ok(format!("{label}{bound}"))
+        let missing = || io::Error::other("this instrument has no such protocol");
+        listener::start(self.clone(), front, address, protocol.ok_or_else(missing)?)
     }
 
-    /// Ends any run, and removes the results.
+    /// Tells whoever started the server something, on standard error.
+    pub fn log(&self, text: impl Display) {
+        log::write(&(self.spelling)(&text.to_string()));
+    }
+
+    /// Ends any run, which switches its generators off, and removes the results.
     pub fn close(&self) {
-        self.desk.close();
-        self.control.close();
+        self.ending.cancel();
+        self.controller.close();
+        self.control.stop_run();
     }
 }

@@ -1,4 +1,4 @@
-//! The server's end of the protocol that `--device tcp://` speaks.
+//! The server's end of the protocol that a `tcp://` device speaks.
 
 use std::io::{self, BufReader, ErrorKind};
 use std::net::TcpStream;
@@ -6,13 +6,14 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
-
-use super::{Client, Lease, Server};
 use qreadout_device::wire::{self, Body};
 use qreadout_device::{Device, Error};
 
-const HELLO_PATIENCE: Duration = Duration::from_secs(5);
+use super::{Client, Lease, Protocol, Server, SessionError};
+
+pub(super) const PROTOCOL: Protocol = Protocol { serve, refuse };
+
+const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// The way back to the client, and whether it waits for a reply.
@@ -21,16 +22,16 @@ struct Replies<'a> {
     is_owed: bool,
 }
 
-pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
-    let mut lease = greet(client, server)?;
+fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
+    let mut lease = admit(client, server)?;
     let replies = Mutex::new(Replies {
         stream: &client.stream,
-        is_owed: false,
+        is_owed: true,
     });
     let lock = || -> MutexGuard<Replies> { replies.lock().unwrap_or_else(PoisonError::into_inner) };
 
     std::thread::scope(|scope| {
-        // A simulation can take minutes over one request.
+        // A simulation can take minutes over one request, and a silent board many seconds.
         let (_alive, ended) = channel::<()>();
         scope.spawn(move || {
             while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
@@ -40,6 +41,19 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
                 }
             }
         });
+        let reply = |kind: u8, body: &[u8]| {
+            let mut replies = lock();
+            replies.is_owed = false;
+            wire::send(replies.stream, kind, body)
+        };
+
+        if let Err(error) = lease.reconnect() {
+            reply(wire::DENIED, error.to_string().as_bytes())?;
+            return Err(error.into());
+        }
+        let mut welcome = wire::VERSION.to_le_bytes().to_vec();
+        wire::put_clocks(&mut welcome, lease.clocks());
+        reply(wire::DONE, &welcome)?;
 
         let mut requests = BufReader::new(&client.stream);
         loop {
@@ -53,18 +67,17 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
                 Err(Error::Refused { address }) => (wire::REFUSED, address.to_le_bytes().into()),
                 Err(error) => (wire::FAILED, error.to_string().into()),
             };
-            let mut replies = lock();
-            replies.is_owed = false;
-            wire::send(replies.stream, kind, &body)?;
+            reply(kind, &body)?;
         }
     })
 }
 
-fn greet(client: &Client, server: &Server) -> Result<Lease> {
+/// Checks the greeting, and takes control. Only a refusal is answered here.
+fn admit(client: &Client, server: &Server) -> Result<Lease, SessionError> {
     let foreign = "this is a qreadout server, and the first message was not its greeting";
-    let hello = match wire::take(client.within(HELLO_PATIENCE), wire::LONGEST_HELLO) {
+    let hello = match wire::take(client.within(HELLO_TIMEOUT), wire::LONGEST_HELLO) {
         Ok((wire::HELLO, body)) if body.starts_with(&wire::MAGIC) => body,
-        Err(error) if error.kind() != ErrorKind::InvalidData => bail!(error),
+        Err(error) if error.kind() != ErrorKind::InvalidData => return Err(error.into()),
         _ => return deny(client, foreign),
     };
     let mut body = Body(&hello[wire::MAGIC.len()..]);
@@ -81,24 +94,24 @@ fn greet(client: &Client, server: &Server) -> Result<Lease> {
         );
     }
 
-    let lease = match server.control.take(&client.name("network"), None) {
+    match server.control.take(&client.name("network"), None) {
         Err(Error::Busy(holder)) => {
             wire::send(&client.stream, wire::BUSY, holder.as_bytes())?;
-            bail!(io::Error::from(ErrorKind::ResourceBusy));
+            Err(io::Error::from(ErrorKind::ResourceBusy).into())
         }
-        lease => lease?,
-    };
-    let mut reply = wire::VERSION.to_le_bytes().to_vec();
-    wire::put_clocks(&mut reply, lease.clocks());
-    wire::send(&client.stream, wire::DONE, &reply)?;
-    Ok(lease)
+        lease => Ok(lease?),
+    }
 }
 
-/// Tells the client why the connection ends.
-fn deny<T>(client: &Client, cause: impl ToString) -> Result<T> {
+fn refuse(stream: &TcpStream, cause: &str) -> io::Result<()> {
+    wire::send(stream, wire::DENIED, cause.as_bytes())
+}
+
+/// Tells the client and the log why the connection ends.
+fn deny<T>(client: &Client, cause: impl ToString) -> Result<T, SessionError> {
     let cause = cause.to_string();
-    wire::send(&client.stream, wire::DENIED, cause.as_bytes())?;
-    bail!(cause)
+    refuse(&client.stream, &cause)?;
+    Err(cause.into())
 }
 
 fn answer(device: &mut Lease, kind: u8, mut request: Body) -> Result<Vec<u8>, Error> {

@@ -2,45 +2,44 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use qreadout_device::generator::{Generator, Tone};
+use qreadout_device::{Clocks, Device, Error, Record, Shared};
+use qreadout_experiment::simulation::{Description, Recording, Request, SimulatedSetup};
+use qreadout_experiment::{self as experiment, Experiments, Result};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Recording, Service};
-use qreadout_device::{Cancel, Clocks, Device, Error, Record, Shared};
-use qreadout_device::generator::{Generator, Tone};
-use qreadout_experiment::simulation::{Description, Laboratory, Request};
-
-pub(crate) struct Staged {
+pub(crate) struct ServedSimulation {
     device: Shared,
-    laboratory: Laboratory,
+    setup: SimulatedSetup,
     description: Description,
-    service: &'static Service,
+    experiments: Experiments,
 }
 
-impl Staged {
+impl ServedSimulation {
     pub fn new(
-        mut laboratory: Laboratory,
+        experiments: Experiments,
+        mut setup: SimulatedSetup,
         recording: Option<Recording>,
-        service: &'static Service,
     ) -> Result<Self> {
         let (played, recording) = recording.unzip();
-        laboratory.recording = played;
+        setup.recording = played;
         Ok(Self {
-            device: Shared::new((service.stage)(&laboratory, None)?, Cancel::default()),
+            device: Shared::new(experiments.simulate(&setup, None)?),
             description: Description { recording },
-            laboratory,
-            service,
+            setup,
+            experiments,
         })
     }
 
-    fn answer(&mut self, request: Request) -> Result<Value> {
-        match request {
+    fn answer(&mut self, request: &Value) -> Result<Value> {
+        match Request::deserialize(request)? {
             Request::Describe => return Ok(serde_json::to_value(&self.description)?),
             Request::Stage { seed, scene } => self.stage(seed, scene)?,
             Request::Generator { index, tones } => {
-                let generator = self.laboratory.generators.get_mut(index);
-                let generator = generator.context("there are two generators")?;
+                let generator = self.setup.generators.get_mut(index);
+                let generator = generator
+                    .ok_or_else(|| experiment::Error::setting("there are two generators"))?;
                 let tones: Vec<Tone> = tones.iter().map(|&[hz, dbm]| Tone::new(hz, dbm)).collect();
                 match tones.is_empty() {
                     true => generator.switch_off()?,
@@ -52,20 +51,20 @@ impl Staged {
     }
 
     fn stage(&mut self, seed: u64, scene: Value) -> Result<()> {
-        self.laboratory.seed = seed;
-        self.laboratory.generators = Default::default();
-        let fresh = (self.service.stage)(&self.laboratory, Some(scene))?;
-        let old = std::mem::replace(&mut self.device, Shared::new(fresh, Cancel::default()));
-        if let Some(handover) = self.service.handover {
+        self.setup.seed = seed;
+        self.setup.generators = Default::default();
+        let fresh = self.experiments.simulate(&self.setup, Some(scene))?;
+        let old = std::mem::replace(&mut self.device, Shared::new(fresh));
+        if let Some(handover) = self.experiments.served().handover {
             // The old simulation may hold nothing, or have failed.
             let both: [Box<dyn Device>; 2] = [Box::new(old), Box::new(self.device.clone())];
-            handover(both, &self.laboratory.design).ok();
+            handover(both, &self.setup.design).ok();
         }
         Ok(())
     }
 }
 
-impl Device for Staged {
+impl Device for ServedSimulation {
     fn read(&mut self, address: u32, words: &mut [u32]) -> Result<(), Error> {
         self.device.read(address, words)
     }
@@ -83,8 +82,7 @@ impl Device for Staged {
     }
 
     fn laboratory(&mut self, request: &Value) -> Result<Value, Error> {
-        let request = Request::deserialize(request).map_err(anyhow::Error::from);
-        let answer = request.and_then(|request| self.answer(request));
-        answer.map_err(|error| Error::Remote(format!("{error:#}")))
+        self.answer(request)
+            .map_err(|error| Error::Remote(error.to_string()))
     }
 }

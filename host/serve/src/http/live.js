@@ -42,9 +42,10 @@ function addInput(setting) {
   const isSwitch = setting.value_name === null;
   const hasChoices = !isSwitch && setting.choices.length > 0;
   const input = document.createElement(hasChoices ? "select" : "input");
+  const usual = setting.default ?? "default";
   if (isSwitch) input.type = "checkbox";
-  else if (hasChoices) input.append(new Option("default", ""), ...setting.choices.map((c) => new Option(c)));
-  else input.placeholder = "default";
+  else if (hasChoices) input.append(new Option(setting.default ? `default (${usual})` : usual, ""), ...setting.choices.map((c) => new Option(c)));
+  else input.placeholder = usual;
   input.name = setting.name;
   input.addEventListener("change", async () => {
     const value = isSwitch ? String(input.checked) : input.value;
@@ -53,7 +54,7 @@ function addInput(setting) {
 
   const label = document.createElement("label");
   label.title = setting.help;
-  label.append(setting.name, input);
+  label.append(setting.unit ? `${setting.name} (${setting.unit})` : setting.name, input);
   element("settings").append(label);
   inputs.set(setting.name, input);
 }

@@ -5,18 +5,21 @@ mod request;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Seek};
-use std::net::IpAddr;
+use std::net::{IpAddr, TcpStream};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
+use qreadout_device::Cancel;
+use qreadout_experiment::Setting;
 use serde_json::json;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
-use super::desk::{Results, State};
-use super::{Client, Server};
-use qreadout_device::Cancel;
+use super::controller::{Results, State};
+use super::settings::{has_only_choices, page_name};
+use super::{Client, Front, Protocol, Server, SessionError};
 use request::{Refusal, Reply, Request};
+
+pub(super) const PROTOCOL: Protocol = Protocol { serve, refuse };
 
 /// The name under which any page has control. All open pages show the same.
 const HOLDER: &str = "the live page";
@@ -32,16 +35,16 @@ const FILES: [(&str, &str, &str); 4] = [
         include_str!("live.js"),
     ),
     ("/live.css", "text/css", include_str!("live.css")),
-    (
-        "/report.css",
-        "text/css",
-        include_str!("../../report/page.css"),
-    ),
+    ("/report.css", "text/css", qreadout_report::STYLE),
 ];
 
-pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
+fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
     let reply = Request::read(client)?.and_then(|request| answer(&request, server));
-    Ok(reply.unwrap_or_else(Reply::from).send(client)?)
+    Ok(reply.unwrap_or_else(Reply::from).send(&client.stream)?)
+}
+
+fn refuse(stream: &TcpStream, cause: &str) -> io::Result<()> {
+    Reply::from(Refusal(503, cause.into())).send(stream)
 }
 
 fn answer(request: &Request, server: &Server) -> Result<Reply, Refusal> {
@@ -63,9 +66,9 @@ fn answer(request: &Request, server: &Server) -> Result<Reply, Refusal> {
                 .query
                 .strip_prefix("after=")
                 .and_then(|n| n.parse().ok());
-            server.desk.watch();
+            server.controller.watch();
             server
-                .desk
+                .controller
                 .wait(LONGEST_POLL, |state| Some(state.version) != seen);
         }
         ("GET", "/report") => {
@@ -76,11 +79,11 @@ fn answer(request: &Request, server: &Server) -> Result<Reply, Refusal> {
         ("POST", "/settings") => change(request, server)?,
         ("POST", "/start") => start(server, false)?,
         ("POST", "/watch") => start(server, true)?,
-        ("POST", "/stop") if server.desk.state().is_repeating() => server.desk.stop(),
+        ("POST", "/stop") if server.controller.state().is_repeating() => server.controller.stop(),
         ("POST", "/stop") => (),
         _ => return Err(Refusal(404, "there is no such page".into())),
     }
-    Ok(describe(server, &server.desk.state()))
+    Ok(describe(server, &server.controller.state()))
 }
 
 /// Refuses what a browser sends on behalf of another web site.
@@ -112,18 +115,18 @@ fn check_site(request: &Request, server: &Server) -> Result<(), Refusal> {
 fn change(request: &Request, server: &Server) -> Result<(), Refusal> {
     let changes: BTreeMap<String, String> = serde_json::from_slice(&request.body)
         .map_err(|_| Refusal(400, "send an object of names and texts".into()))?;
-    let changes: Vec<_> = changes
-        .iter()
+    let names = Vec::from_iter(changes.keys().map(|name| name.replace('-', "_")));
+    let changes: Vec<_> = std::iter::zip(&names, changes.values())
         .map(|(name, value)| (&**name, &**value))
         .collect();
-    let is_ours = server.desk.state().is_repeating();
+    let is_ours = server.controller.state().is_repeating();
     let _lease = (!is_ours)
         .then(|| server.control.take(HOLDER, None))
         .transpose()
         .map_err(busy)?;
     server
-        .desk
-        .set(&changes)
+        .controller
+        .set(Front::Page, &changes)
         .map_err(|message| Refusal(400, message))
 }
 
@@ -132,12 +135,14 @@ fn start(server: &Server, watches: bool) -> Result<(), Refusal> {
     if watches && (server.simulation.is_none() || server.control.holder().is_some()) {
         return Ok(());
     }
-    if server.desk.state().is_repeating() {
-        server.desk.stop();
+    if server.controller.state().is_repeating() {
+        server.controller.stop();
     }
     let whole = Cancel::default();
     let lease = server.control.take(HOLDER, watches.then(|| whole.clone()));
-    server.desk.start(lease.map_err(busy)?, true, whole);
+    server
+        .controller
+        .start(Front::Page, lease.map_err(busy)?, whole);
     Ok(())
 }
 
@@ -146,23 +151,40 @@ fn busy(error: impl ToString) -> Refusal {
 }
 
 fn latest(server: &Server) -> Result<Arc<Results>, Refusal> {
-    let latest = server.desk.state().latest;
-    Ok(latest
-        .ok_or_else(|| Refusal(404, "there are no results yet".into()))?
-        .0)
+    let latest = server.controller.state().latest;
+    latest.ok_or_else(|| Refusal(404, "there are no results yet".into()))
+}
+
+fn describe_setting(server: &Server, setting: &Setting) -> serde_json::Value {
+    let choices = setting.choices.iter().filter(|_| has_only_choices(setting));
+    json!({
+        "name": page_name(setting),
+        "help": server.controller.settings.spell(Front::Page, setting.help),
+        "value_name": setting.value_name(),
+        "choices": Vec::from_iter(choices.map(|choice| choice.name)),
+        "unit": setting.unit,
+        "default": setting.default.as_ref().map(|value| setting.show(value)),
+    })
 }
 
 fn describe(server: &Server, state: &State) -> Reply {
-    let latest = state.latest.as_ref();
+    let (settings, latest) = (&server.controller.settings, state.latest.as_ref());
+    let offered = settings.offered.iter();
+    let values = offered.clone().filter_map(|setting| {
+        Some((
+            page_name(setting),
+            settings.text(&state.values, setting.name)?,
+        ))
+    });
     let described = json!({
         "version": state.version,
         "instrument": server.design.instrument(),
-        "settings": server.desk.settings,
-        "values": state.values,
+        "settings": Vec::from_iter(offered.map(|setting| describe_setting(server, setting))),
+        "values": BTreeMap::from_iter(values),
         "repeating": state.is_repeating(),
         "other_client": server.control.holder().filter(|name| name != HOLDER),
-        "run": latest.map(|latest| latest.1),
-        "is_current": latest.is_some_and(|latest| latest.2 == state.edits),
+        "run": latest.map(|latest| latest.run),
+        "is_current": latest.is_some_and(|latest| latest.edits == state.edits),
         "error": state.error,
         "loss": state.loss,
     });

@@ -1,12 +1,13 @@
 //! One HTTP request on a connection of its own, with limits, and its reply.
 
 use std::io::{self, Read, Write};
+use std::net::TcpStream;
 use std::time::Duration;
 
 use crate::Client;
 
 const LONGEST_REQUEST: usize = 16 * 1024;
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The page runs only its own script, loads nothing from elsewhere, and cannot be framed.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; \
@@ -33,8 +34,7 @@ pub(super) struct Reply {
 
 impl Request {
     pub fn read(client: &Client) -> io::Result<Result<Self, Refusal>> {
-        let (mut stream, mut bytes, mut filled) =
-            (client.within(PATIENCE), [0; LONGEST_REQUEST], 0);
+        let (mut stream, mut bytes, mut filled) = (client.within(TIMEOUT), [0; LONGEST_REQUEST], 0);
         while filled < bytes.len() {
             match stream.read(&mut bytes[filled..])? {
                 0 => return Err(io::ErrorKind::UnexpectedEof.into()),
@@ -103,7 +103,7 @@ impl Reply {
         }
     }
 
-    pub fn send(self, client: &Client) -> io::Result<()> {
+    pub fn send(self, stream: &TcpStream) -> io::Result<()> {
         let reason = if self.status == 200 { "OK" } else { "Refused" };
         let head = format!(
             "HTTP/1.1 {} {reason}\r\nContent-Type: {}\r\nContent-Length: {}\r\n\
@@ -112,7 +112,7 @@ impl Reply {
              Connection: close\r\n\r\n",
             self.status, self.kind, self.length
         );
-        let mut stream = io::BufWriter::with_capacity(1 << 16, &client.stream);
+        let mut stream = io::BufWriter::with_capacity(1 << 16, stream);
         io::copy(&mut head.as_bytes().chain(self.body), &mut stream)?;
         stream.flush()
     }

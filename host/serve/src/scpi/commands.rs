@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use num_complex::Complex64;
+use qreadout_experiment::Kind;
+use qreadout_formats::{binary, npy, number};
 use serde_json::Value;
 
 use super::errors::Errors;
 use super::syntax::{Unit, is_form_of, short_form};
 use super::{Code, Command, Fault, Reply, Session};
-use qreadout_formats::npy;
-use qreadout_formats::number;
 
 /// An array is held whole while it is sent.
 const MOST_VALUES: usize = 1 << 24;
@@ -47,22 +46,18 @@ pub(super) fn configure(
     let (_, name) = header
         .split_once(':')
         .filter(|(root, _)| is_form_of("CONFigure", root))?;
-    let (server, name) = (session.server, name.to_lowercase().replace('_', "-"));
-    let setting = server
-        .desk
-        .settings
-        .iter()
-        .find(|setting| setting.name == name)?;
-    let (value, kind) = (session.value(&name), setting.value_name.as_deref());
+    let name = name.to_lowercase().replace('-', "_");
+    let kind = session.server.controller.settings.find(&name)?.kind;
     if unit.is_query {
+        let value = session.value(&name);
         return Some(Ok(Some(Reply::Text(match kind {
-            None => u8::from(value.is_some()).to_string(),
-            Some(_) => value.map_or("DEF".into(), |value| value.replace(['µ', 'μ'], "u")),
+            Kind::Switch => u8::from(value.is_some()).to_string(),
+            _ => value.map_or("DEF".into(), |value| value.replace(['µ', 'μ'], "u")),
         }))));
     }
 
     // LabVIEW and MATLAB write a count as 1.000000E+3.
-    let count = number::parse(unit.argument).filter(|n| kind == Some("N") && n.fract() == 0.0);
+    let count = number::parse(unit.argument).filter(|n| kind == Kind::Count && n.fract() == 0.0);
     let value = match unit.argument {
         "" => return Some(Err(Fault(Code::MissingParameter, header.into()))),
         word if is_form_of("DEFault", word) => String::new(),
@@ -72,7 +67,7 @@ pub(super) fn configure(
 }
 
 /// Keeps the short form of whichever of `names` was sent, as the mode `mode`.
-pub(crate) fn choose(
+pub fn choose(
     session: &mut Session,
     mode: &'static str,
     names: &[&str],
@@ -86,21 +81,51 @@ pub(crate) fn choose(
 }
 
 /// An array of the results, in C order. A complex number is its real and its imaginary part.
-pub(crate) fn array(session: &mut Session, name: &str) -> Result<Vec<f64>, Fault> {
+pub fn array(session: &mut Session, name: &str) -> Result<Vec<f64>, Fault> {
     let mut reader = open(session, name)?;
     if reader.rows() * reader.row_len() > MOST_VALUES {
         return Err(Fault::no_data(format!(
             "it has over {MOST_VALUES} values; take fewer shots"
         )));
     }
-    if !reader.is_complex() {
-        return reader.read_all().map_err(Fault::no_data);
+    let values = match reader.is_complex() {
+        true => Parts::<2>::read_all(&mut reader),
+        false => Parts::<1>::read_all(&mut reader),
+    };
+    values.map_err(Fault::no_data)
+}
+
+/// A real number, or both parts of a complex one. Unlike `f64` it may be read as NaN, which a
+/// result has where nothing was measured.
+#[derive(Clone, Copy)]
+struct Parts<const N: usize>([f64; N]);
+
+impl<const N: usize> Parts<N> {
+    fn read_all(reader: &mut npy::Reader) -> Result<Vec<f64>, qreadout_formats::Error> {
+        let values: Vec<Self> = reader.read_all()?;
+        Ok(values.iter().flat_map(|parts| parts.0).collect())
     }
-    let values: Vec<Complex64> = reader.read_all().map_err(Fault::no_data)?;
-    Ok(values
-        .iter()
-        .flat_map(|value| [value.re, value.im])
-        .collect())
+}
+
+impl<const N: usize> binary::Packed for Parts<N> {
+    const DESCR: &str = if N == 1 { "<f8" } else { "<c16" };
+
+    fn expected() -> String {
+        "a number".into()
+    }
+
+    fn exactly(value: binary::Value) -> Option<Self> {
+        let parts = match value {
+            binary::Value::Complex(value) => [value.re, value.im],
+            binary::Value::Real(value) => [value, 0.0],
+            whole => [f64::exactly(whole)?, 0.0],
+        };
+        parts.first_chunk().copied().map(Self)
+    }
+
+    fn pack(self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.0.iter().flat_map(|part| part.to_le_bytes()));
+    }
 }
 
 fn identity(session: &mut Session, _: &str) -> Result<Reply, Fault> {
@@ -117,7 +142,7 @@ fn identity(session: &mut Session, _: &str) -> Result<Reply, Fault> {
 fn reset(session: &mut Session, _: &str) -> Result<(), Fault> {
     abort(session, "")?;
     session.modes.clear();
-    session.server.desk.reset();
+    session.server.controller.reset();
     Ok(())
 }
 
@@ -138,7 +163,7 @@ fn wait(session: &mut Session, _: &str) -> Result<(), Fault> {
 
 fn abort(session: &mut Session, _: &str) -> Result<(), Fault> {
     session.control()?;
-    session.server.desk.stop();
+    session.server.controller.stop();
     session.notice_end();
     Ok(())
 }
@@ -154,8 +179,8 @@ fn set_byte_order(session: &mut Session, order: &str) -> Result<(), Fault> {
 }
 
 fn setting_names(session: &mut Session, _: &str) -> Result<Reply, Fault> {
-    let settings = session.server.desk.settings.iter();
-    Reply::text(Vec::from_iter(settings.map(|own| own.name.replace('-', "_"))).join(","))
+    let settings = session.server.controller.settings.offered.iter();
+    Reply::text(Vec::from_iter(settings.map(|own| own.name)).join(","))
 }
 
 /// Each array's name and file.

@@ -8,10 +8,13 @@ const LONGEST_DETAIL: usize = 200;
 
 /// A standard error, with what caused it.
 #[derive(Clone, Debug)]
-pub(crate) struct Fault(pub Code, pub String);
+pub struct Fault(pub Code, pub String);
 
+/// The number of an error.
+#[allow(missing_docs, reason = "the SCPI standard defines each")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Code {
+#[non_exhaustive]
+pub enum Code {
     NoError = 0,
     MissingParameter = -109,
     UndefinedHeader = -113,
@@ -20,14 +23,17 @@ pub(crate) enum Code {
     TooMuchData = -223,
     IllegalValue = -224,
     NoData = -230,
+    System = -310,
     QueueOverflow = -350,
 }
 
 impl Fault {
+    /// A value that the command does not take.
     pub fn illegal(detail: impl ToString) -> Self {
         Self(Code::IllegalValue, detail.to_string())
     }
 
+    /// There are no results to fetch. The query gets an empty reply.
     pub fn no_data(detail: impl ToString) -> Self {
         Self(Code::NoData, detail.to_string())
     }
@@ -44,6 +50,7 @@ impl fmt::Display for Fault {
             Code::TooMuchData => "Too much data",
             Code::IllegalValue => "Illegal parameter value",
             Code::NoData => "Data corrupt or stale",
+            Code::System => "System error",
             Code::QueueOverflow => "Queue overflow",
         };
         write!(f, "{},\"{name};{}\"", self.0 as i32, self.1)

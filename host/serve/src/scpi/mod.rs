@@ -6,40 +6,51 @@ mod syntax;
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::net::TcpStream;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
-
-use super::desk::Results;
-use super::{Client, Lease, Server, is_http};
 use qreadout_device::Cancel;
-pub(crate) use commands::{array, choose};
+
+use super::controller::Results;
+use super::{Client, Front, Lease, Protocol, Server, SessionError, is_http};
+pub use commands::{array, choose};
 use errors::Errors;
-pub(crate) use errors::{Code, Fault};
+pub use errors::{Code, Fault};
 use syntax::Unit;
 
+pub(super) const PROTOCOL: Protocol = Protocol { serve, refuse };
+
 const LONGEST_LINE: u64 = 1 << 16;
+/// How often a wait for a run looks whether the client is still there.
+const POLL: Duration = Duration::from_millis(200);
+/// How long a client that has stopped sending keeps its control against another. Behind a tunnel,
+/// one that has gone looks just the same.
+const HALF_CLOSED: Duration = Duration::from_secs(10);
 
 type Order = fn(&mut Session, &str) -> Result<(), Fault>;
 type Query = fn(&mut Session, &str) -> Result<Reply, Fault>;
 
 /// A header's pattern, and what it does as a command and as a query.
-pub(crate) struct Command(pub &'static str, pub Option<Order>, pub Option<Query>);
+pub struct Command(pub &'static str, pub Option<Order>, pub Option<Query>);
 
-pub(crate) enum Reply {
+/// The answer to a query.
+pub enum Reply {
+    /// It goes out as it is.
     Text(String),
     /// They go out in the session's format.
     Numbers(Vec<f64>),
 }
 
 impl Reply {
+    /// A query's success, with this text.
     pub fn text(text: impl ToString) -> Result<Self, Fault> {
         Ok(Self::Text(text.to_string()))
     }
 }
 
-pub(crate) struct Session<'a> {
+/// The state of one client's connection.
+pub struct Session<'a> {
     /// The choices that change no measurement, such as formats.
     pub modes: BTreeMap<&'static str, String>,
     /// Whether its run's trace has been fetched.
@@ -54,9 +65,18 @@ pub(crate) struct Session<'a> {
     is_waiting: bool,
     /// `*OPC` was given during it.
     signals_end: bool,
+    /// When the client was first seen to have stopped sending.
+    half_closed: Option<Instant>,
+    /// Ends this run and all later ones, once the client has gone or has had to give way.
+    leaving: Cancel,
 }
 
-pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
+fn refuse(mut stream: &TcpStream, cause: &str) -> io::Result<()> {
+    let line = format!("{}\n", Fault(Code::System, cause.into()));
+    stream.write_all(line.as_bytes())
+}
+
+fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
     let mut session = Session {
         modes: BTreeMap::new(),
         server,
@@ -67,6 +87,8 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
         has_run: false,
         is_waiting: false,
         signals_end: false,
+        half_closed: None,
+        leaving: Cancel::default(),
     };
     let mut stream = BufReader::new(&client.stream);
     loop {
@@ -80,7 +102,7 @@ pub(super) fn serve(client: &Client, server: &Server) -> Result<()> {
         }
         let text = String::from_utf8_lossy(&line);
         if is_http(&line) {
-            bail!("an HTTP request came to the SCPI port");
+            return Err("an HTTP request came to the SCPI port".into());
         }
         if line.len() as u64 == LONGEST_LINE && !line.ends_with(b"\n") {
             stream.skip_until(b'\n')?;
@@ -103,13 +125,19 @@ impl Session<'_> {
         Ok(self.lease.insert(lease).clone())
     }
 
+    /// A setting as it was written, unless it is left to the experiment.
     pub fn value(&self, setting: &str) -> Option<String> {
-        self.server.desk.state().values.remove(setting)
+        let controller = &self.server.controller;
+        controller
+            .settings
+            .text(&controller.state().values, setting)
     }
 
+    /// Takes control, and changes settings together or not at all.
     pub fn set(&mut self, changes: &[(&str, &str)]) -> Result<(), Fault> {
         self.control()?;
-        self.server.desk.set(changes).map_err(Fault::illegal)
+        let changed = self.server.controller.set(Front::Scpi, changes);
+        changed.map_err(Fault::illegal)
     }
 
     /// Sets one setting to a command's argument, which must be there.
@@ -120,6 +148,7 @@ impl Session<'_> {
         }
     }
 
+    /// One of its `modes`.
     pub fn mode(&self, name: &str, otherwise: &str) -> String {
         self.modes
             .get(name)
@@ -131,22 +160,32 @@ impl Session<'_> {
     pub fn initiate(&mut self) -> Result<(), Fault> {
         let lease = self.control()?;
         self.finish();
-        self.server.desk.start(lease, false, Cancel::default());
+        self.server
+            .controller
+            .start(Front::Scpi, lease, self.leaving.child());
         (self.has_run, self.is_waiting, self.is_read) = (true, true, false);
         Ok(())
     }
 
+    /// Whether this client has results with the present settings, once its run has ended.
+    pub fn has_results(&mut self) -> bool {
+        self.results().is_ok()
+    }
+
     /// The results of this client's run with the present settings, once it has ended.
-    pub fn results(&mut self) -> Result<Arc<Results>, Fault> {
+    fn results(&mut self) -> Result<Arc<Results>, Fault> {
         self.finish();
-        let state = self.server.desk.state();
+        let state = self.server.controller.state();
         match (state.latest, state.error) {
             _ if !self.has_run => Err(Fault::no_data("this client has started no run; send INIT")),
-            (Some((results, _, edits)), _) if edits == state.edits => Ok(results),
+            (Some(results), _) if results.edits == state.edits => Ok(results),
             (Some(_), _) => Err(Fault::no_data(
                 "a setting has changed since the run; send INIT",
             )),
             (None, Some(error)) => Err(Fault::no_data(error)),
+            (None, None) if self.leaving.is_cancelled() => Err(Fault::no_data(
+                "the run gave way to another client, since this one had closed its sending half",
+            )),
             (None, None) => Err(Fault::no_data("the run was aborted; send INIT")),
         }
     }
@@ -154,24 +193,39 @@ impl Session<'_> {
     /// Waits for this client's run, and stops it if the client leaves meanwhile.
     fn finish(&mut self) {
         while self.is_waiting {
-            let desk = &self.server.desk;
-            desk.wait(Duration::from_millis(200), |state| !state.is_running());
+            let controller = &self.server.controller;
+            controller.wait(POLL, |state| !state.is_running());
             self.notice_end();
-            if self.is_waiting && self.client.has_left() {
-                self.server.desk.stop();
+            if self.is_waiting && self.client.has_stopped_sending() {
+                self.check_half_closed();
             }
+        }
+    }
+
+    /// A client that has closed only its sending half still waits for its replies.
+    fn check_half_closed(&mut self) {
+        let since = self.half_closed.get_or_insert_with(|| {
+            self.client.probe();
+            Instant::now()
+        });
+        if self.client.is_gone() {
+            self.leaving.cancel();
+        } else if let Some(lease) = &self.lease
+            && since.elapsed() > HALF_CLOSED
+        {
+            lease.give_way(&self.leaving);
         }
     }
 
     /// Queues what went wrong in a run that has ended.
     fn notice_end(&mut self) {
-        let state = self.server.desk.state();
+        let state = self.server.controller.state();
         if self.is_waiting && !state.is_running() {
             self.is_waiting = false;
             let losses = state
                 .latest
                 .iter()
-                .flat_map(|latest| latest.0.failures.clone());
+                .flat_map(|latest| latest.failures.clone());
             for failure in state.error.into_iter().chain(losses) {
                 self.errors.push(Fault(Code::Execution, failure));
             }
@@ -223,7 +277,7 @@ impl Session<'_> {
     }
 
     fn carry_out(&mut self, header: &str, unit: &Unit) -> Option<Result<Option<Reply>, Fault>> {
-        let mut table = self.server.service.scpi.iter().chain(commands::COMMON);
+        let mut table = self.server.dialect.scpi.iter().chain(commands::COMMON);
         let Some(Command(_, order, query)) = table.find(|own| syntax::matches(own.0, header))
         else {
             return commands::configure(self, header, unit);
@@ -269,7 +323,7 @@ impl Session<'_> {
 impl Drop for Session<'_> {
     fn drop(&mut self) {
         if self.is_waiting {
-            self.server.desk.stop();
+            self.server.controller.stop();
         }
     }
 }
