@@ -53,7 +53,8 @@ pub struct Rows<T>(usize, PhantomData<T>);
 impl Run<'_> {
     /// Starts an array that grows as the run goes on. `row_shape` is its shape after the first axis.
     pub fn rows<T: Element>(&mut self, array: Array, row_shape: &[usize]) -> Result<Rows<T>> {
-        let index = self.declare::<T>(array, row_shape, true)?;
+        let info = self.describe::<T>(array, row_shape, true)?;
+        let index = self.declare(info);
         self.sink.write(&self.conclusion.arrays[index], &[])?;
         Ok(Rows(index, PhantomData))
     }
@@ -83,11 +84,34 @@ impl Run<'_> {
         row_shape: &[usize],
         values: &[T],
     ) -> Result<()> {
-        let index = self.declare::<T>(array, row_shape, false)?;
+        let mut info = self.describe::<T>(array, row_shape, false)?;
         let mut bytes = Vec::with_capacity(size_of_val(values));
         values.iter().for_each(|value| value.pack(&mut bytes));
-        self.conclusion.arrays[index].bytes = bytes.len() as u64;
+        info.bytes = bytes.len() as u64;
+        if self.saves_for_recovery {
+            self.conclusion.for_recovery.push(info);
+            self.conclusion.recovery_bytes.extend(bytes);
+            return Ok(());
+        }
+        let index = self.declare(info);
         self.sink.write(&self.conclusion.arrays[index], &bytes)
+    }
+
+    /// Puts the whole arrays that `save` saves into the checkpoint itself, in place of those of the
+    /// last call. They then agree with its rows wherever a kill falls. Only a recovered run has
+    /// them, so save the final arrays as usual.
+    #[doc(hidden)]
+    pub fn only_for_recovery<T>(&mut self, save: impl FnOnce(&mut Self) -> T) -> T {
+        self.forget_recovery_arrays();
+        self.saves_for_recovery = true;
+        let saved = save(self);
+        self.saves_for_recovery = false;
+        saved
+    }
+
+    pub(super) fn forget_recovery_arrays(&mut self) {
+        self.conclusion.for_recovery.clear();
+        self.conclusion.recovery_bytes.clear();
     }
 
     /// Saves a file that is not an array.
@@ -109,12 +133,12 @@ impl Run<'_> {
         self.sink.reserve(name)
     }
 
-    fn declare<T: Element>(
+    fn describe<T: Element>(
         &mut self,
         array: Array,
         row_shape: &[usize],
         grows: bool,
-    ) -> Result<usize> {
+    ) -> Result<ArrayInfo> {
         let name = &array.name;
         if array.dims.len() != row_shape.len() + 1 {
             let axes = row_shape.len() + 1;
@@ -128,12 +152,7 @@ impl Run<'_> {
                 .reusable
                 .insert(format!("{name}.npy"));
         }
-        let arrays = &mut self.conclusion.arrays;
-        let index = arrays
-            .iter()
-            .take_while(|other| other.name != *name)
-            .count();
-        let info = ArrayInfo {
+        Ok(ArrayInfo {
             name: array.name,
             dims: array.dims,
             unit: array.unit,
@@ -142,7 +161,15 @@ impl Run<'_> {
             row_bytes: (size_of::<T>() * row_shape.iter().product::<usize>()) as u64,
             bytes: 0,
             grows,
-        };
+        })
+    }
+
+    fn declare(&mut self, info: ArrayInfo) -> usize {
+        let arrays = &mut self.conclusion.arrays;
+        let index = arrays
+            .iter()
+            .take_while(|other| other.name != info.name)
+            .count();
         if index == arrays.len() {
             arrays.push(info);
             self.pending.push(Vec::new());
@@ -150,7 +177,7 @@ impl Run<'_> {
             arrays[index] = info;
             self.pending[index].clear();
         }
-        Ok(index)
+        index
     }
 
     fn flush(&mut self, index: usize) {

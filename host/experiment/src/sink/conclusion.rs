@@ -32,6 +32,10 @@ pub struct Conclusion {
     pub(crate) values: Value,
     pub(crate) headlines: Vec<(String, String)>,
     pub(crate) text: Option<String>,
+    /// Whole arrays that only a recovered run has. Their bytes follow the checkpoint's JSON.
+    pub(crate) for_recovery: Vec<ArrayInfo>,
+    #[serde(skip)]
+    pub(crate) recovery_bytes: Vec<u8>,
     #[serde(skip)]
     pub(crate) sections: Vec<Section>,
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use qreadout_formats::{self as files, Moves, Output, SUMMARY};
+use serde::Deserialize;
 
 use super::{ArrayInfo, Conclusion, Sink};
 use crate::{Ending, Error, Result};
@@ -134,7 +135,8 @@ impl Sink for Folder {
     }
 
     fn checkpoint(&mut self, so_far: &Conclusion) -> Result<()> {
-        let note = serde_json::to_vec(so_far).unwrap_or_default();
+        let mut note = serde_json::to_vec(so_far).unwrap_or_default();
+        note.extend(&so_far.recovery_bytes);
         self.out()?.checkpoint(&note).map_err(Error::Storage)?;
         self.has_checkpoint = true;
         Ok(())
@@ -197,10 +199,22 @@ impl Sink for Folder {
 pub fn recover(folder: impl AsRef<Path>) -> Result<Vec<Folder>> {
     let (mut recovered, path) = (Vec::new(), folder.as_ref());
     for (out, note) in Output::unfinished(path) {
-        let mut conclusion: Conclusion = serde_json::from_slice(&note).map_err(|cause| {
+        let damaged = |cause: &dyn std::fmt::Display| {
             let found = format!("the checkpoint of a killed run is damaged: {cause}");
             files::Error::new(path, found, "its arrays are in the hidden folder there")
-        })?;
+        };
+        let mut rest = &note[..];
+        let json = &mut serde_json::Deserializer::from_reader(&mut rest);
+        let mut conclusion = Conclusion::deserialize(json).map_err(|cause| damaged(&cause))?;
+        for array in std::mem::take(&mut conclusion.for_recovery) {
+            let bytes = rest.split_off(..array.bytes as usize);
+            let bytes = bytes.ok_or_else(|| damaged(&"it ends too early"))?;
+            let contents = [&array.npy_header(), bytes].concat();
+            out.write(array.file_name(), contents)
+                .map_err(Error::Storage)?;
+            conclusion.arrays.retain(|other| other.name != array.name);
+            conclusion.arrays.push(array);
+        }
         conclusion.ended = Ending::Killed;
         conclusion
             .failures
