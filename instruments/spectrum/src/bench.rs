@@ -2,7 +2,7 @@
 
 use qreadout_cosim::{Pin, Simulation};
 
-use super::feed::{Blocks, Feed, Input};
+use super::feed::{Blocks, Feed, Signal};
 use super::memory_model::MemoryModel;
 use qreadout_device::{Activity, Bench, BenchError, Progress};
 
@@ -54,12 +54,12 @@ impl ConverterBench {
         let wanted = sizes.samples_per_clock as usize * channels;
         while self.pending.len() - self.next < wanted {
             self.pending.drain(..std::mem::take(&mut self.next));
-            match &mut self.feed.input {
-                Input::Physics(source) => {
+            match &mut self.feed.signal {
+                Signal::Physics(source) => {
                     self.pending.resize(wanted, 0);
                     source.fill(sim.get(self.source) == 1, &mut self.pending);
                 }
-                Input::Recorded(open) => {
+                Signal::Recorded(open) => {
                     let block = self.blocks.get_or_insert_with(open).next();
                     let block = block.ok_or("the run takes more samples than there are")??;
                     check_range(&block, sizes.sample_bits)?;
@@ -93,7 +93,7 @@ fn check_range(codes: &[i16], bits: u32) -> Result<(), BenchError> {
         .fold(0, |all, code| all | (code ^ (code >> 15)));
     match i16::BITS + 1 - signs.leading_zeros() {
         needed if needed > bits => Err(format!(
-            "a sample needs {needed} bits, and the design has {bits}; use --set sample_bits={needed}"
+            "a sample needs {needed} bits, and the design has {bits}; use 'design.sample_bits={needed}'"
         )
         .into()),
         _ => Ok(()),
@@ -109,8 +109,10 @@ impl Bench for ConverterBench {
     fn data_clock(&mut self, sim: &mut Simulation, _: Progress) -> Result<Activity, BenchError> {
         self.memory.clock(sim)?;
         if sim.get(self.running) == 0 {
-            self.blocks = None;
-            self.next = self.pending.len();
+            if !self.feed.continues {
+                self.blocks = None;
+                self.next = self.pending.len();
+            }
             return Ok(Activity::Idle);
         }
         self.send_trigger(sim);

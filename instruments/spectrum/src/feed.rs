@@ -3,7 +3,7 @@
 use qreadout_rtl::Parameters;
 use qreadout_rtl::spectrum::Sizes;
 
-use super::source::Source;
+use crate::physics::Source;
 use qreadout_device::{BenchError, Clocks, Stimulus};
 
 const DATA_CLOCK_HZ: f64 = 125e6;
@@ -14,7 +14,7 @@ const MEMORY_BYTES: u64 = 1 << 30;
 /// Codes with their channels interleaved, in blocks of any length.
 pub(super) type Blocks = Box<dyn Iterator<Item = Result<Vec<i16>, BenchError>>>;
 
-pub(super) enum Input {
+pub(super) enum Signal {
     /// Opens the samples afresh for each run.
     Recorded(Box<dyn FnMut() -> Blocks + Send>),
     Physics(Box<Source>),
@@ -27,7 +27,9 @@ pub(super) enum Input {
 /// a little more than a record apart.
 pub struct Feed {
     pub(super) sizes: Sizes,
-    pub(super) input: Input,
+    pub(super) signal: Signal,
+    /// Whether recorded samples go on in the next run, instead of starting afresh.
+    pub(super) continues: bool,
     /// What `trigger_word_i` shows while the trigger pin is high.
     pub(super) trigger_word: u8,
     pub(super) memory_bytes: u64,
@@ -51,7 +53,7 @@ impl Feed {
 
     /// Simulated fluorescence, which the instrument's `source_o` switches on and off.
     pub fn physics(design: &Parameters, source: Source) -> Self {
-        Self::new(design, Input::Physics(Box::new(source)))
+        Self::new(design, Signal::Physics(Box::new(source)))
     }
 
     /// Shows `word` on `trigger_word_i` while the trigger pin is high, and otherwise its inverse.
@@ -76,13 +78,14 @@ impl Feed {
         design: &Parameters,
         open: impl FnMut() -> Blocks + Send + 'static,
     ) -> Self {
-        Self::new(design, Input::Recorded(Box::new(open)))
+        Self::new(design, Signal::Recorded(Box::new(open)))
     }
 
-    fn new(design: &Parameters, input: Input) -> Self {
+    fn new(design: &Parameters, signal: Signal) -> Self {
         Self {
             sizes: Sizes::new(design),
-            input,
+            signal,
+            continues: false,
             trigger_word: 0,
             memory_bytes: MEMORY_BYTES,
             memory_stalls: 0.0,

@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::sinad::amplitudes;
-use super::{Error, Spectra, Tone, Window};
+use super::analysis::sinad::amplitudes;
+use super::{Error, Spectra, SpectralWindow, Tone};
 use qreadout_report::{Plot, Section};
 
 /// Correlations and samples are drawn this far, so that single cycles can be seen.
@@ -84,7 +84,7 @@ fn correlation(title: &str, values: &[Complex64], rate_hz: f64, complex: bool) -
 
 pub(super) fn tone(tone: &Tone, samples: &[f64], rate_hz: f64) -> Result<Section, Error> {
     let centred = Vec::from_iter(samples.iter().map(|sample| sample - tone.offset));
-    let mut lines = amplitudes(&centred, &Window::BlackmanHarris)?;
+    let mut lines = amplitudes(&centred, &SpectralWindow::BlackmanHarris)?;
     // A line at half the rate is its own mirror image, and shows 3 dB too high.
     if let Some((_, at_half_rate)) = lines.last_mut() {
         *at_half_rate /= 2_f64.sqrt();

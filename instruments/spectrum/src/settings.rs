@@ -2,7 +2,7 @@
 
 use qreadout_rtl::spectrum::Sizes;
 
-use super::{Error, Window};
+use super::{Error, SpectralWindow};
 
 /// What starts a record or a capture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub struct Averaging {
     /// A record is half as many samples as there are bins, followed by zeros.
     pub padded: bool,
     /// The window, over the samples and not over the padding.
-    pub window: Window,
+    pub window: SpectralWindow,
     /// What starts a record.
     pub trigger: Trigger,
     /// Only the first record of an average waits for the trigger.
@@ -51,7 +51,7 @@ impl Averaging {
             difference: false,
             settle_clocks: 0,
             padded: false,
-            window: Window::Rectangular,
+            window: SpectralWindow::Rectangular,
             trigger: Trigger::Free,
             one_trigger: false,
         }
@@ -66,22 +66,22 @@ impl Averaging {
     pub fn check(&self, sizes: &Sizes) -> Result<(), Error> {
         let (records, most) = (self.records, Sizes::MOST_AVERAGES);
         let refusal = if !(1..=most).contains(&records) {
-            format!("an average cannot have {records} records; give --averages from 1 to {most}")
+            format!("an average cannot have {records} records; give 'averages' from 1 to {most}")
         } else if self.difference && records % 2 == 1 {
             let even = (records - 1).max(2);
             format!(
                 "difference mode needs an even number of records, half of them with the source \
-                 off, and there are {records}; use --averages {even}, or leave out --diff"
+                 off, and there are {records}; use 'averages={even}', or leave out 'diff'"
             )
         } else if self.settle_clocks > Sizes::LONGEST_SETTLING {
             format!(
-                "a wait of {} clocks is more than the {} that the hardware counts; shorten --wait",
+                "a wait of {} clocks is more than the {} that the hardware counts; shorten 'wait'",
                 self.settle_clocks,
                 Sizes::LONGEST_SETTLING
             )
         } else if self.padded && sizes.record_clocks() == 1 {
             format!(
-                "a record of one clock cannot be padded; use --set bins={}",
+                "a record of one clock cannot be padded; use 'design.bins={}'",
                 2 * sizes.bins
             )
         } else {

@@ -9,7 +9,7 @@ use super::Error;
 /// A window. Those with a name are periodic and peak at 1, as `scipy.signal.get_window` gives them.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub enum Window {
+pub enum SpectralWindow {
     /// Every weight is 1.
     #[default]
     Rectangular,
@@ -25,7 +25,7 @@ pub enum Window {
     Weights(Vec<f64>),
 }
 
-impl Window {
+impl SpectralWindow {
     pub(super) const NAMES: &str = "rectangular, hann, hamming, blackman or blackman-harris";
 
     /// The window of this name, whatever its letter case and punctuation.

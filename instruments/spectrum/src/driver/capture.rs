@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use qreadout_experiment::Choice;
 use qreadout_rtl::spectrum::{Kind, Sizes};
 
 use super::{Counts, Driver, Error};
@@ -10,12 +11,13 @@ use crate::Trigger;
 const ADDRESS_SPACE: u64 = 1 << 32;
 
 /// What a capture writes instead of samples, to test the memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Choice)]
 #[non_exhaustive]
 pub enum Pattern {
     /// Every bit is 0.
     Zeros,
     /// Every 32 bits hold their own byte address.
+    #[setting(alias = "address")]
     Addresses,
 }
 
@@ -54,14 +56,14 @@ impl Capture {
         let most = (ADDRESS_SPACE - address) / sample_bytes;
         if address % burst != 0 {
             return Err(Error::BadInput(format!(
-                "a capture cannot start at {address:#x}; give an --address that is a multiple of \
+                "a capture cannot start at {address:#x}; give an 'address' that is a multiple of \
                  {burst}, such as {:#x}",
                 address - address % burst
             )));
         }
         if !(1..=most).contains(&self.samples) {
             return Err(Error::BadInput(format!(
-                "{} samples cannot be stored from address {address:#x}; give --samples from 1 to {most}",
+                "{} samples cannot be stored from address {address:#x}; give 'samples' from 1 to {most}",
                 self.samples
             )));
         }

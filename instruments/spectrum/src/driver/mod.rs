@@ -3,17 +3,23 @@
 mod capture;
 mod playback;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use qreadout_hdl::Memory;
 use qreadout_rtl::Parameters;
 use qreadout_rtl::spectrum::{Kind, Registers, Sizes};
 
-use qreadout_experiment::Error;
 pub use capture::{Capture, Pattern};
+use qreadout_experiment::{Connected, Error};
 
-use super::{Average, Averaging, Trigger, Window};
+use super::{Average, Averaging, SpectralWindow, Trigger};
 use qreadout_device::{self as device, Connection, Device, Record};
+
+/// A software trigger that comes during a wait starts nothing, so it is repeated this often.
+const FIRE_INTERVAL: Duration = Duration::from_millis(2);
+/// The link is timed with a read of this many 32-bit words, which is one request of a serial line.
+const TIMED_WORDS: u32 = 256;
+const WORDS_PER_SUM: u32 = 4;
 
 /// What the hardware has counted in this run. Each count stops at 2³² − 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,13 +58,18 @@ pub struct Driver {
     connection: Connection,
     registers: Registers,
     sizes: Sizes,
-    /// What a sum of 1 adds to a mean.
-    unit: f64,
+    /// The code² that a sum of 1 stands for.
+    sum_unit: f64,
+    /// The records in each average of the run, and whether every second one is subtracted.
+    records: u32,
+    difference: bool,
     /// The part of an average that has arrived.
     sums: Vec<i128>,
     next_sequence: u32,
     /// The values that a fetch has still to give.
     unfetched: u64,
+    /// How often the count of records was found at its limit.
+    saturated_polls: u64,
 }
 
 impl Driver {
@@ -69,10 +80,13 @@ impl Driver {
             connection: Connection::open(device, shell)?,
             registers,
             sizes: Sizes::new(parameters),
-            unit: 0.0,
+            sum_unit: 0.0,
+            records: 0,
+            difference: false,
             sums: Vec::new(),
             next_sequence: 0,
             unfetched: 0,
+            saturated_polls: 0,
         })
     }
 
@@ -88,7 +102,7 @@ impl Driver {
         averaging.check(&self.sizes)?;
         self.prepare(None, averaging.trigger)?;
         let (device, registers) = (&mut self.connection, &self.registers);
-        let windowed = averaging.window != Window::Rectangular;
+        let windowed = averaging.window != SpectralWindow::Rectangular;
         if windowed {
             let length = averaging.record_samples(&self.sizes);
             load_lanes(device, &registers.window, &averaging.window.codes(length)?)?;
@@ -99,16 +113,26 @@ impl Driver {
             ("one_trigger", averaging.one_trigger.into()),
         ];
         device.set_fields(&registers.records, &records)?;
+        device.set(&registers.settle, averaging.settle_clocks)?;
+        let fraction = device.get(&registers.sum_fraction)? as i32;
+        self.sum_unit = 2f64.powi(-fraction);
+        self.start_averages(averaging, shots)
+    }
+
+    /// As [`start`](Self::start), where only the number of records differs from the run before.
+    pub(crate) fn restart(&mut self, averaging: &Averaging, shots: u32) -> Result<(), Error> {
+        self.prepare(None, averaging.trigger)?;
+        self.start_averages(averaging, shots)
+    }
+
+    fn start_averages(&mut self, averaging: &Averaging, shots: u32) -> Result<(), Error> {
+        (self.records, self.difference) = (averaging.records, averaging.difference);
         let count = [
             ("more_records", (averaging.records - 1).into()),
             ("difference", averaging.difference.into()),
         ];
-        device.set_fields(&registers.averaging, &count)?;
-        device.set(&registers.settle, averaging.settle_clocks)?;
-
-        let fraction = device.get(&registers.sum_fraction)? as i32;
-        let each = averaging.records >> u32::from(averaging.difference);
-        self.unit = 2f64.powi(-fraction) / f64::from(each);
+        let device = &mut self.connection;
+        device.set_fields(&self.registers.averaging, &count)?;
         Ok(device.start(shots)?)
     }
 
@@ -119,6 +143,13 @@ impl Driver {
 
     /// The run's next average, or `None` after its last. After a time-out it may be called again.
     pub fn next_average(&mut self, timeout: Duration) -> Result<Option<Average>, Error> {
+        let sums = self.next_sums(timeout)?;
+        let (bins, unit) = (self.sizes.bins as usize, self.unit(self.records));
+        Ok(sums.map(|sums| Average::new(sums, bins, unit)))
+    }
+
+    /// The exact sums of the run's next average.
+    pub(crate) fn next_sums(&mut self, timeout: Duration) -> Result<Option<Vec<i128>>, Error> {
         let count = self.sizes.sums() as usize;
         while self.sums.len() < count {
             let Some(record) = self.next_record(Kind::Sums, timeout)? else {
@@ -132,8 +163,35 @@ impl Driver {
             let sum = |&[low, high]: &[u64; 2]| i128::from(high as i64) << 64 | i128::from(low);
             self.sums.extend(pairs.iter().map(sum));
         }
-        let (sums, bins) = (std::mem::take(&mut self.sums), self.sizes.bins as usize);
-        Ok(Some(Average::new(sums, bins, self.unit)))
+        Ok(Some(std::mem::take(&mut self.sums)))
+    }
+
+    /// What a sum of 1 adds to the mean of `records`, taken as in the latest run.
+    pub(crate) fn unit(&self, records: u32) -> f64 {
+        self.sum_unit / f64::from(records >> u32::from(self.difference))
+    }
+
+    /// The seconds that the link takes to carry one average, from the time of a short read.
+    pub(crate) fn transfer_seconds(&mut self) -> Result<f64, Error> {
+        let words = self.sizes.record_clocks().min(TIMED_WORDS);
+        let began = Instant::now();
+        self.connection.fetch(&self.registers.window[0], 0, words)?;
+        let per_word = began.elapsed().as_secs_f64() / f64::from(words);
+        Ok(per_word * f64::from(self.sizes.sums() * WORDS_PER_SUM))
+    }
+
+    /// Gives a software trigger, unless more than `shots` have begun or the run has ended. It times
+    /// out after a moment if that starts nothing, and may then be called again.
+    pub(crate) fn fire_next(&mut self, shots: u64) -> Result<(), Error> {
+        let is_needless =
+            |device: &mut Connection| Ok(device.shots_begun()? > shots || !device.is_running()?);
+        if !is_needless(&mut self.connection)? {
+            self.fire()?;
+            let what = "the software trigger started nothing";
+            self.connection
+                .wait_until(what, FIRE_INTERVAL, is_needless)?;
+        }
+        Ok(())
     }
 
     /// What has been counted since the run started.
@@ -185,6 +243,19 @@ impl Driver {
         }
         self.next_sequence = due.wrapping_add(1);
         Ok(Some(record))
+    }
+}
+
+impl Connected for Driver {
+    fn connection(&mut self) -> &mut Connection {
+        &mut self.connection
+    }
+
+    /// The records taken. Once that count is at its limit, the run always counts as active.
+    fn activity(&mut self) -> Result<u64, Error> {
+        let taken = self.connection.get(&self.registers.taken)? as u64;
+        self.saturated_polls += u64::from(taken == u64::from(u32::MAX));
+        Ok(taken + self.saturated_polls)
     }
 }
 

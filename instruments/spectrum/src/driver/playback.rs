@@ -20,7 +20,7 @@ impl Driver {
             let longest = depth * lanes;
             let deeper = match rows.next_power_of_two() {
                 deeper if deeper <= Sizes::DEEPEST_WAVEFORM as usize => {
-                    format!("use --set waveform_depth={deeper}, or ")
+                    format!("use 'design.waveform_depth={deeper}', or ")
                 }
                 _ => String::new(),
             };

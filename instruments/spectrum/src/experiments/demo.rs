@@ -2,16 +2,17 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
-use qreadout_rtl::spectrum::Sizes;
-
-use super::acquisition;
-use qreadout_experiment::{Job, Outcome};
-use qreadout_formats::npy;
+use qreadout_experiment::{Acquisition, Array, Ending, Experiment, Result, Run, Settings};
 use qreadout_report::{Plot, Section, Table};
-use crate::mollow::Fit;
-use crate::source::{Source, Triplet};
-use crate::{Averaging, Driver, Feed, Spectra};
+use qreadout_rtl::spectrum::Sizes;
+use serde::Serialize;
+
+use super::averager::Averager;
+use super::mean::{POWER_UNIT, save_frequencies};
+use super::parts::Parts;
+use crate::analysis::mollow::Fit;
+use crate::physics::{Source, Triplet};
+use crate::{Averaging, Driver, Feed};
 
 /// Each drive's power against the strongest. The Rabi frequency goes as its square root.
 const DRIVES_DB: [f64; 4] = [-9.0, -6.0, -3.0, 0.0];
@@ -32,76 +33,103 @@ struct Drive {
     fit: Option<Fit>,
 }
 
-pub(super) fn demo(job: &mut Job) -> Result<Outcome> {
-    let mut outcome = Outcome::new("A Mollow triplet under amplifier noise", true);
-    let bins = Sizes::new(&job.parameters).bins;
-    let averaging = Averaging {
-        difference: true,
-        settle_clocks: SETTLE_CLOCKS,
-        ..Averaging::new(SAMPLES_PER_DRIVE / bins)
-    };
+/// Draws a Mollow triplet out of amplifier noise, at four drive powers.
+#[derive(Clone, Debug, Settings)]
+pub(super) struct Demo {}
 
-    let mut powers = npy::Writer::create(&job.out, "power.npy", &[bins as usize])?;
-    let (mut drives, mut frequencies) = (Vec::new(), Vec::new());
-    for (number, db) in (0..).zip(DRIVES_DB) {
-        let true_rabi_hz = STRONGEST_RABI_HZ * 10f64.powf(db / 20.0);
-        let seed = job
-            .seed
-            .wrapping_mul(DRIVES_DB.len() as u64)
-            .wrapping_add(number);
-        let spectra = measure(
-            job,
-            &averaging,
-            Triplet::new(true_rabi_hz),
-            seed,
-            &mut outcome,
-        )?;
-        powers.write(&spectra.power[0])?;
-        frequencies = spectra.frequencies(Source::RATE_HZ);
-        let all = frequencies
-            .iter()
-            .copied()
-            .zip(spectra.power[0].iter().copied());
-        let points = Vec::from_iter(all.filter(|point| point.0 > 0.0));
-        drives.push(Drive {
-            db,
-            true_rabi_hz,
-            fit: Fit::new(&points, GUESSED_WIDTH_HZ),
-            points,
-        });
+/// Each list has a value for each drive that was measured.
+#[derive(Default, Serialize)]
+pub(super) struct DemoSummary {
+    skipped_records: u64,
+    missed_triggers: u64,
+    averages: u32,
+    drive_db: Vec<f64>,
+    true_rabi_hz: Vec<f64>,
+    rabi_hz: Vec<Option<f64>>,
+    rabi_error_hz: Vec<Option<f64>>,
+}
+
+impl DemoSummary {
+    fn add(&mut self, drive: &Drive) {
+        let fit = drive.fit.as_ref();
+        self.drive_db.push(drive.db);
+        self.true_rabi_hz.push(drive.true_rabi_hz);
+        self.rabi_hz.push(fit.map(|fit| fit.triplet.rabi_hz));
+        self.rabi_error_hz.push(fit.map(|fit| fit.rabi_error_hz));
     }
-    powers.finish()?;
-    npy::write(&job.out, "frequencies.npy", &[], &frequencies)?;
-
-    outcome.value("averages", averaging.records);
-    describe(&drives, &mut outcome);
-    let about = format!(
-        "Each spectrum is the mean of {} records with the drive on, less as many with it off. \
-         The triplet has a twenty-fifth of the noise's power.",
-        averaging.records / 2
-    );
-    let spectra = Section::new("Spectra").text(about);
-    outcome.section(drives.iter().map(plot).fold(spectra, Section::plot));
-    Ok(outcome)
 }
 
-fn measure(
-    job: &Job,
-    averaging: &Averaging,
-    triplet: Triplet,
-    seed: u64,
-    outcome: &mut Outcome,
-) -> Result<Spectra> {
-    let design = &job.parameters;
-    let feed = Feed::physics(design, Source::new(design, triplet, seed));
-    let mut driver = Driver::open(job.open(feed)?, design)?;
-    let limits = (1, Duration::from_secs(1));
-    let spectra = acquisition::average(&mut driver, averaging, limits, |_| Ok(()))?;
-    acquisition::count(&mut driver, job, true, outcome)?;
-    Ok(spectra)
+impl Experiment for Demo {
+    const NAME: &str = "demo";
+    const INSTRUMENT: Option<&str> = super::NAME;
+    type Summary = DemoSummary;
+
+    fn run(&self, run: &mut Run) -> Result<DemoSummary> {
+        run.title("A Mollow triplet under amplifier noise", true);
+        let (design, bins) = (run.design(), Sizes::new(run.design()).bins);
+        let averaging = Averaging {
+            difference: true,
+            settle_clocks: SETTLE_CLOCKS,
+            ..Averaging::new(SAMPLES_PER_DRIVE / bins)
+        };
+        let mut summary = DemoSummary {
+            averages: averaging.records,
+            ..DemoSummary::default()
+        };
+        let array = Array::new("power", &["drive", "frequencies"]).unit(POWER_UNIT);
+        let powers = run.rows(array, &[bins as usize])?;
+
+        let (count, parts) = (DRIVES_DB.len() as u64, Parts::whole(averaging.records));
+        let records = count * u64::from(averaging.records);
+        let mut acquisition = Acquisition::new(records, "records", Duration::from_secs(1));
+        let mut drives = Vec::new();
+        for (number, db) in (0..).zip(DRIVES_DB) {
+            if run.ended() != Ending::Done {
+                break;
+            }
+            let true_rabi_hz = STRONGEST_RABI_HZ * 10f64.powf(db / 20.0);
+            let seed = run.seed().wrapping_mul(count).wrapping_add(number);
+            let source = Source::new(design, Triplet::new(true_rabi_hz), seed);
+            let driver = Driver::open(run.play(Feed::physics(design, source))?, design)?;
+            let started = Averager::start(run, driver, &averaging, parts, 1);
+            let Some(mut averager) = run.unless_lost(started)? else {
+                break;
+            };
+            while let Some(spectra) = averager.next(run, &mut acquisition, |_, _| Ok(()))? {
+                let (frequencies, power) =
+                    (spectra.frequencies(Source::RATE_HZ), &spectra.power[0]);
+                run.append(&powers, power);
+                save_frequencies(run, &frequencies)?;
+                let all = frequencies.into_iter().zip(power.iter().copied());
+                let points = Vec::from_iter(all.filter(|point| point.0 > 0.0));
+                let drive = Drive {
+                    db,
+                    true_rabi_hz,
+                    fit: Fit::new(&points, GUESSED_WIDTH_HZ),
+                    points,
+                };
+                summary.add(&drive);
+                run.summary_so_far(&summary);
+                drives.push(drive);
+            }
+            let counts = averager.finish(run, true)?.counts;
+            summary.skipped_records += counts.skipped;
+            summary.missed_triggers += counts.missed;
+        }
+
+        describe(&drives, run);
+        let about = format!(
+            "Each spectrum is the mean of {} records with the drive on, less as many with it off. \
+             The triplet has a twenty-fifth of the noise's power.",
+            averaging.records / 2
+        );
+        let spectra = Section::new("Spectra").text(about);
+        run.section(drives.iter().map(plot).fold(spectra, Section::plot));
+        Ok(summary)
+    }
 }
 
-fn describe(drives: &[Drive], outcome: &mut Outcome) {
+fn describe(drives: &[Drive], run: &mut Run) {
     let mut table = Table::new([
         "Drive (dB)",
         "True (MHz)",
@@ -111,7 +139,7 @@ fn describe(drives: &[Drive], outcome: &mut Outcome) {
     for drive in drives {
         let (db, truth) = (drive.db, format!("{:.2}", drive.true_rabi_hz / 1e6));
         let Some(fit) = &drive.fit else {
-            outcome.warn(format!("no triplet fits at {db} dB; raise --set bins"));
+            run.warn(format!("no triplet fits at {db} dB; raise 'design.bins'"));
             continue;
         };
         let fitted = format!(
@@ -119,25 +147,14 @@ fn describe(drives: &[Drive], outcome: &mut Outcome) {
             fit.triplet.rabi_hz / 1e6,
             fit.rabi_error_hz / 1e6
         );
-        outcome.headline(
+        run.headline(
             &format!("Rabi at {db} dB"),
             format!("{fitted} MHz (true {truth})"),
         );
         let width = format!("{:.1}", fit.triplet.linewidth_hz / 1e6);
         table.push([db.to_string(), truth, fitted, width]);
     }
-    let fitted = |value: fn(&Fit) -> f64| {
-        Vec::from_iter(drives.iter().map(|drive| drive.fit.as_ref().map(value)))
-    };
-    outcome
-        .value("drive_db", DRIVES_DB)
-        .value(
-            "true_rabi_hz",
-            Vec::from_iter(drives.iter().map(|d| d.true_rabi_hz)),
-        )
-        .value("rabi_hz", fitted(|fit| fit.triplet.rabi_hz))
-        .value("rabi_error_hz", fitted(|fit| fit.rabi_error_hz))
-        .section(Section::new("Rabi frequencies").table(table));
+    run.section(Section::new("Rabi frequencies").table(table));
 }
 
 fn plot(drive: &Drive) -> Plot {

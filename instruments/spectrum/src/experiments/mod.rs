@@ -1,63 +1,86 @@
-//! The commands `qreadout spectrum ...`.
+//! The experiments of `spectrum`, for a [`Station`](qreadout_experiment::Station) to run.
 
-mod acquisition;
+mod averager;
 mod capture;
+mod choices;
 mod demo;
-mod input;
+mod mean;
+mod parts;
 mod play;
+mod reading;
 mod run;
 mod sinad;
 
-use anyhow::Result;
-use clap::Subcommand;
+use qreadout_experiment::{Experiment, Experiments, Result, Run, Served};
+use qreadout_rtl::spectrum::{INSTRUMENT, Sizes};
 
-use qreadout_experiment::{Commands, Context, Job, Outcome, Published, WithTarget};
-use qreadout_serve::Service;
-use qreadout_formats::units;
+use crate::samples::Samples;
+use crate::scene::ConverterScene;
+use crate::{Driver, Feed, Trigger};
 
-const NAME: &str = qreadout_rtl::spectrum::INSTRUMENT.name();
+pub use crate::samples::RawType;
+pub use capture::{Capture, CaptureSummary};
+pub use choices::{Mix, WindowChoice};
+pub use mean::MeasureSummary;
+pub use play::{Play, PlaySummary};
+pub use reading::Reading;
+pub use run::Measure;
+pub use sinad::{Sinad, SinadSummary};
 
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Averages the spectra of records, through the gateware
-    #[command(
-        after_help = "Example:\n  qreadout spectrum run samples.npy --rate 1GHz --window hann --out run"
-    )]
-    Run(WithTarget<run::Run>),
-    /// Measures a converter's noise and distortion from a captured tone
-    #[command(
-        after_help = "Example:\n  qreadout spectrum sinad tone.npy --rate 125MHz --set sample_bits=14"
-    )]
-    Sinad(WithTarget<sinad::Sinad>),
-    /// Saves raw samples, by way of the external memory
-    #[command(after_help = "Example:\n  qreadout spectrum capture --samples 1000000 --out raw")]
-    Capture(WithTarget<capture::CaptureCommand>),
-    /// Loops a waveform to the DAC
-    #[command(after_help = "Example:\n  qreadout spectrum play pulse.npy")]
-    Play(WithTarget<play::Play>),
+const NAME: Option<&str> = Some(INSTRUMENT.name());
+
+const SERVED: Served = Served {
+    settings: Some(&[
+        "averages",
+        "window",
+        "diff",
+        "wait",
+        "mix",
+        "pad",
+        "trigger",
+        "one_trigger",
+        "timeout",
+    ]),
+    ..Served::new(Measure::NAME)
+};
+
+/// The instrument, with all its experiments.
+pub fn experiments() -> Experiments {
+    Experiments::with_scene::<ConverterScene>(INSTRUMENT, SERVED)
+        .with::<Measure>()
+        .with::<Sinad>()
+        .with::<Capture>()
+        .with::<Play>()
+        .with_demo::<demo::Demo>()
 }
 
-impl Commands for Command {
-    const SERVICE: &'static Service = &super::serve::SERVICE;
-
-    fn run(self, context: &Context) -> Result<Published> {
-        match self {
-            Self::Run(command) => command.run(NAME, context, run::Run::work),
-            Self::Sinad(command) => command.run(NAME, context, sinad::Sinad::work),
-            Self::Capture(command) => command.run(NAME, context, capture::CaptureCommand::work),
-            Self::Play(command) => command.run(NAME, context, play::Play::work),
+/// Opens the device. With `samples`, it is a simulation that sees them less their `dropped` bits.
+fn open(
+    run: &mut Run,
+    samples: Option<&Samples>,
+    dropped: u32,
+    trigger: Trigger,
+) -> Result<Driver> {
+    let (design, sizes) = (run.design(), Sizes::new(run.design()));
+    let trigger_word = match trigger {
+        Trigger::Word(word) => word,
+        _ => 0,
+    };
+    if trigger == Trigger::Free {
+        run.no_effect(&["timeout"], "with 'trigger=free'");
+    }
+    let device = match samples.cloned() {
+        Some(samples) => {
+            let mut feed = Feed::blocks(design, move || {
+                let codes = samples.codes(sizes.sample_bits, dropped);
+                // A capture takes whole bursts, and so may go past the last sample.
+                let zeros = vec![0; sizes.burst().bytes() as usize / 2];
+                Box::new(codes.map(|block| Ok(block?)).chain([Ok(zeros)]))
+            });
+            feed.continues = true;
+            run.play(feed.trigger_word(trigger_word))?
         }
-    }
-
-    fn demo(job: &mut Job) -> Result<Outcome> {
-        demo::demo(job)
-    }
-}
-
-fn parse_rate(text: &str) -> Result<f64, String> {
-    match units::frequency(text) {
-        Ok(hz) if hz > 0.0 => Ok(hz),
-        Ok(_) => Err("a sample rate must be above 0".into()),
-        Err(error) => Err(error.to_string()),
-    }
+        None => run.open_inputs(ConverterScene::Fluorescence { trigger_word })?,
+    };
+    Driver::open(device, design)
 }

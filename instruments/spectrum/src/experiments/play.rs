@@ -1,83 +1,106 @@
 //! `spectrum play`.
 
-use std::path::PathBuf;
-
-use anyhow::{Context, Result, bail};
-use clap::Args;
+use qreadout_experiment::{Array, Error, Experiment, Input, Result, Run, Settings};
 use qreadout_rtl::spectrum::Sizes;
+use serde::Serialize;
 
-use super::input::Reading;
-use qreadout_experiment::{Job, Outcome};
-use qreadout_formats::npy;
-use crate::scene::Scene;
+use super::Reading;
+use crate::scene::ConverterScene;
 use crate::{Driver, report};
 
 const DAC_BITS: u32 = 16;
 
-#[derive(Args)]
-pub(crate) struct Play {
-    /// Signed 16-bit codes, in an NPY, text or raw binary file
-    #[arg(id = "file", value_name = "WAVEFORM", required_unless_present = "stop")]
-    waveform: Option<PathBuf>,
+/// Loops a waveform to the DAC.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Play {
+    /// Signed 16-bit codes, in an NPY, text or raw binary file.
+    #[setting(positional)]
+    pub waveform: Option<Input>,
 
-    /// Holds the DAC at 0 instead
-    #[arg(long, conflicts_with = "file")]
-    stop: bool,
+    /// Holds the DAC at 0 instead.
+    #[setting(conflicts = ["waveform"])]
+    pub stop: bool,
 
-    #[command(flatten)]
-    reading: Reading,
+    /// How the file is read.
+    #[setting(flatten, heading = "Reading the file", requires = ["waveform"])]
+    pub reading: Reading,
 }
 
-impl Play {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
-        let waveform = self.read(&Sizes::new(&job.parameters))?;
-        let device = job.acquire(Scene::Nothing)?;
-        let mut driver = Driver::open(device, &job.parameters)?;
+/// What [`Play`] left playing.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PlaySummary {
+    /// The samples of the waveform.
+    pub samples: usize,
+    /// The samples of the loop, in which the waveform is repeated until it fills whole clocks.
+    pub loop_samples: usize,
+}
+
+impl Experiment for Play {
+    const NAME: &str = "play";
+    const INSTRUMENT: Option<&str> = super::NAME;
+    type Summary = PlaySummary;
+
+    fn run(&self, run: &mut Run) -> Result<PlaySummary> {
+        run.title("Waveform for the DAC", false);
+        let waveform = match &self.waveform {
+            Some(input) => self.read(run, input)?,
+            None if self.stop => Vec::new(),
+            None => return Err(Error::setting("'waveform' is required, or else 'stop'")),
+        };
+        run.reserve("waveform.npy")?;
+        let mut driver = Driver::open(run.open_inputs(ConverterScene::Nothing)?, run.design())?;
         match &self.waveform {
-            Some(path) => driver.play(&waveform).context(path.display().to_string())?,
+            Some(input) => driver.play(&waveform).map_err(|error| match error {
+                Error::BadInput(cause) => Error::in_input(input, cause),
+                other => other,
+            })?,
             None => driver.silence()?,
         }
 
         let playing = driver.playing()?;
-        npy::write(&job.out, "waveform.npy", &[], &playing)?;
-        let mut outcome = Outcome::new("Waveform for the DAC", false);
-        outcome
-            .value("samples", waveform.len())
-            .value("loop_samples", playing.len())
-            .headline("Samples", waveform.len())
+        let array = Array::new("waveform", &["sample"]).unit("code");
+        run.save(array, &[], &playing)?;
+        run.headline("Samples", waveform.len())
             .headline("Samples in the loop", playing.len())
-            .section(report::samples("As read back from the device", &playing, 1))
-            .used(driver.connection());
-        if !playing
-            .iter()
-            .eq(waveform.iter().cycle().take(playing.len()))
-        {
-            outcome.fail("the waveform came back changed; check the link to the device");
+            .section(report::samples("As read back from the device", &playing, 1));
+        let sent = waveform.iter().cycle().take(playing.len());
+        if !playing.iter().eq(sent) {
+            run.fail("the waveform came back changed; check the link to the device");
         }
-        Ok(outcome)
+        Ok(PlaySummary {
+            samples: waveform.len(),
+            loop_samples: playing.len(),
+        })
     }
+}
 
-    fn read(&self, sizes: &Sizes) -> Result<Vec<i16>> {
-        let Some(path) = &self.waveform else {
-            return Ok(Vec::new());
-        };
-        let file = self.reading.open(path, 1)?;
+impl Play {
+    fn read(&self, run: &mut Run, input: &Input) -> Result<Vec<i16>> {
+        let (file, sizes) = (self.reading.open(run, input, 1)?, Sizes::new(run.design()));
         let longest = u64::from(Sizes::DEEPEST_WAVEFORM * sizes.samples_per_clock);
         if file.channels > 1 {
             let found = format!("it has {} channels, and there is one DAC", file.channels);
-            bail!(file.error(found, "take one with --channel, counted from 0"));
+            return Err(file
+                .error(found, "take one with 'channel', counted from 0")
+                .into());
         } else if file.bits()? > DAC_BITS {
             let found = format!("the codes run from {} to {}", file.range.0, file.range.1);
-            bail!(file.error(
-                found,
-                "bring them within -32768 to 32767, with --zero or --scale"
-            ));
+            return Err(file
+                .error(
+                    found,
+                    "bring them within -32768 to 32767, with 'zero' or 'scale'",
+                )
+                .into());
         } else if file.length > longest {
             let found = format!("it has {} samples", file.length);
-            bail!(file.error(
-                found,
-                format!("give at most {longest}, which the deepest memory holds")
-            ));
+            return Err(file
+                .error(
+                    found,
+                    format!("give at most {longest}, which the deepest memory holds"),
+                )
+                .into());
         }
         let blocks: Vec<_> = file.codes(DAC_BITS, 0).collect::<Result<_, _>>()?;
         Ok(blocks.concat())

@@ -1,158 +1,131 @@
 //! `spectrum run`.
 
-use std::path::Path;
+use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
-use clap::{Args, ValueEnum};
+use qreadout_experiment::{Acquisition, Error, Experiment, Input, Result, Run, Settings};
 use qreadout_rtl::spectrum::Sizes;
 
-use super::acquisition::{self, Acquisition};
-use super::parse_rate;
-use qreadout_experiment::{Job, Outcome, WrongCall};
-use qreadout_formats::npy;
-use crate::samples::{Samples, Selection};
-use crate::{Averaging, Spectra, Trigger, Window, report};
-use qreadout_formats::units;
+use super::averager::Averager;
+use super::mean::{Mean, MeasureSummary};
+use super::parts::Parts;
+use super::{Mix, Reading, WindowChoice};
+use crate::samples::Samples;
+use crate::{Averaging, Trigger};
 
 /// The records taken from a device's own converters when no number is given.
 const DEFAULT_AVERAGES: u32 = 100;
 const DEFAULT_RATE_HZ: f64 = 1e9;
 
-#[derive(Args)]
-pub(crate) struct Run {
-    /// The sample rate [default: the board's, or else 1GHz]
-    #[arg(long, value_name = "F", value_parser = parse_rate)]
-    rate: Option<f64>,
+/// Averages the spectra of records, through the gateware.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Measure {
+    /// An NPY, text or raw binary file [default: the device's converters].
+    #[setting(positional)]
+    pub samples: Option<Input>,
 
-    /// The records in an average [default: all of SAMPLES, or else 100]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Sizes::MOST_AVERAGES.into()))]
-    averages: Option<u32>,
+    /// The sample rate [default: the board's, or else 1GHz].
+    #[setting(unit = "Hz", above = 0, placeholder = "F")]
+    pub rate: Option<f64>,
 
-    /// The averages to take, one after another; spectra.npy holds each
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    shots: u32,
+    /// The records in an average [default: all of 'samples', or else 100].
+    #[setting(min = 1, max = Sizes::MOST_AVERAGES)]
+    pub averages: Option<u32>,
 
-    /// Subtracts every second record, which is taken with the source off
-    #[arg(long)]
-    diff: bool,
+    /// The averages to take, one after another; spectra.npy holds each.
+    #[setting(default = 1, min = 1)]
+    pub shots: u32,
 
-    /// The wait after each switch of the source
-    #[arg(long, value_name = "TIME", requires = "diff", value_parser = units::time)]
-    wait: Option<f64>,
+    /// Subtracts every second record, which is taken with the source off.
+    pub diff: bool,
 
-    /// Mixes down by a quarter of the sample rate
-    #[arg(long, value_enum, default_value_t = Mix::None)]
-    mix: Mix,
+    /// The wait after each switch of the source.
+    #[setting(unit = "s", requires = ["diff"])]
+    pub wait: Option<f64>,
 
-    /// rectangular, hann, hamming, blackman, blackman-harris, or a file of weights from 0 to 1
-    #[arg(long, value_name = "NAME", default_value = "rectangular")]
-    window: String,
+    /// Mixes down by a quarter of the sample rate.
+    pub mix: Mix,
 
-    /// Pads records of half the length with zeros, so that the correlation is linear
-    #[arg(long)]
-    pad: bool,
+    /// rectangular, hann, hamming, blackman, blackman-harris, or a file of weights from 0 to 1.
+    #[setting(default = "rectangular".into(), placeholder = "NAME")]
+    pub window: WindowChoice,
 
-    /// Lets one trigger start a whole average, as a software trigger always does
-    #[arg(long)]
-    one_trigger: bool,
+    /// Pads records of half the length with zeros, so that the correlation is linear.
+    pub pad: bool,
 
-    #[command(flatten)]
-    acquisition: Acquisition,
+    /// Lets one trigger start a whole average, as a software trigger always does.
+    pub one_trigger: bool,
+
+    /// free, software, rising, falling, either, or a word such as 0xA5.
+    #[setting(placeholder = "SOURCE")]
+    pub trigger: Trigger,
+
+    /// The longest wait for a trigger.
+    #[setting(default = Duration::from_secs(10))]
+    pub timeout: Duration,
+
+    /// Rounds away this many low bits of the file's samples, so that they fit the design.
+    #[setting(default = 0, max = 56, requires = ["samples"])]
+    pub drop_bits: u32,
+
+    /// How the file is read.
+    #[setting(flatten, heading = "Reading the file", requires = ["samples"])]
+    pub reading: Reading,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Mix {
-    None,
-    Quarter,
-}
+impl Experiment for Measure {
+    const NAME: &str = "run";
+    const INSTRUMENT: Option<&str> = super::NAME;
+    type Summary = MeasureSummary;
 
-impl Run {
-    pub fn work(mut self, job: &mut Job) -> Result<Outcome> {
-        let sizes = Sizes::new(&job.parameters);
-        self.rate = job.sample_rate(self.rate, sizes.samples_per_clock)?;
-        let mut averaging = self.averaging(&sizes)?;
-        let samples = self.acquisition.samples(&sizes)?;
-        let mut outcome =
-            Outcome::new("Averaged spectrum", samples.is_none() && job.is_simulated());
+    fn run(&self, run: &mut Run) -> Result<MeasureSummary> {
+        let (sizes, is_live) = (Sizes::new(run.design()), self.samples.is_none());
+        run.title("Averaged spectrum", is_live && run.is_simulated());
+        let rate = run.sample_rate(self.rate, sizes.samples_per_clock)?;
+        let rate = rate.unwrap_or(DEFAULT_RATE_HZ);
+        let mut averaging = self.averaging(run, &sizes, rate)?;
+        let samples = (self.reading).open_codes(run, self.samples.as_ref(), self.drop_bits)?;
         let mut left_out = 0;
         if let Some(samples) = &samples {
             left_out = self.cut(samples, &sizes, &mut averaging)?;
             let checked = averaging.check(&sizes);
-            checked.with_context(|| samples.path.display().to_string())?;
+            checked.map_err(|cause| Error::in_input(&samples.input, cause))?;
         }
+        let mut mean = Mean::new(run, self, &averaging, rate, left_out)?;
 
-        for name in ["spectra", "power", "frequencies", "g1", "cross", "cross_g1"] {
-            job.out.remove(format!("{name}.npy"))?;
+        let mut driver = super::open(run, samples.as_ref(), self.drop_bits, self.trigger)?;
+        let parts = Parts::choose(run, &mut driver, &averaging)?;
+        let mut averager = Averager::start(run, driver, &averaging, parts, self.shots)?;
+        let records = u64::from(averaging.records) * u64::from(self.shots);
+        let timeout = averager.record_timeout(self.timeout);
+        let mut acquisition = Acquisition::new(records, "records", timeout);
+        while let Some(spectra) = averager.next(run, &mut acquisition, |run, progress| {
+            mean.checkpoint(run, progress)
+        })? {
+            mean.add(run, spectra);
         }
-        let mut driver = self.acquisition.open(job, samples.as_ref(), 0)?;
-        let shape = &[sizes.channels as usize, sizes.bins as usize][2 - sizes.channels as usize..];
-        let each = (self.shots > 1).then(|| npy::Writer::create(&job.out, "spectra.npy", shape));
-        let mut each = each.transpose()?;
-        let limits = (self.shots, self.acquisition.timeout);
-        let mean = acquisition::average(&mut driver, &averaging, limits, |spectra| {
-            spectra.scale(f64::from(2 * self.acquisition.drop_bits).exp2());
-            if self.mix == Mix::Quarter {
-                spectra.mix_quarter();
-            }
-            let written = each
-                .as_mut()
-                .map(|file| file.write(&spectra.power.concat()));
-            Ok(written.unwrap_or(Ok(()))?)
-        })?;
-        each.map(npy::Writer::finish).transpose()?;
-
-        self.save(&mean, job)?;
-        self.describe(&mean, &averaging, &sizes, &mut outcome);
-        outcome.value("samples_left_out", left_out);
-        if samples.is_some() {
-            outcome.headline("Trailing samples left out", left_out);
-        }
-        acquisition::count(&mut driver, job, samples.is_none(), &mut outcome)?;
-        Ok(outcome)
+        let progress = averager.finish(run, is_live)?;
+        mean.finish(run, progress)
     }
+}
 
-    fn rate(&self) -> f64 {
-        self.rate.unwrap_or(DEFAULT_RATE_HZ)
-    }
-
-    fn averaging(&self, sizes: &Sizes) -> Result<Averaging> {
-        let clock_hz = self.rate() / f64::from(sizes.samples_per_clock);
-        let trigger = self.acquisition.trigger;
+impl Measure {
+    fn averaging(&self, run: &mut Run, sizes: &Sizes, rate: f64) -> Result<Averaging> {
+        if [Trigger::Free, Trigger::Software].contains(&self.trigger) {
+            run.no_effect(&["one_trigger"], "unless 'trigger' is an edge or a word");
+        }
+        let clock_hz = rate / f64::from(sizes.samples_per_clock);
         let mut averaging = Averaging {
             difference: self.diff,
             settle_clocks: (self.wait.unwrap_or(0.0) * clock_hz).round() as u32,
             padded: self.pad,
-            trigger,
-            one_trigger: self.one_trigger || trigger == Trigger::Software,
+            trigger: self.trigger,
+            one_trigger: self.one_trigger || self.trigger == Trigger::Software,
             ..Averaging::new(self.averages.unwrap_or(DEFAULT_AVERAGES))
         };
-        averaging.check(sizes).map_err(WrongCall::from_error)?;
-        averaging.window = self.window(averaging.record_samples(sizes))?;
+        averaging.check(sizes).map_err(Error::setting)?;
+        averaging.window = self.window.open(averaging.record_samples(sizes))?;
         Ok(averaging)
-    }
-
-    fn window(&self, length: usize) -> Result<Window> {
-        let path = Path::new(&self.window);
-        if let Some(window) = Window::named(&self.window) {
-            return Ok(window);
-        } else if !path.exists() {
-            bail!(WrongCall(format!(
-                "`{}` is neither a window nor a file; give --window {}, or a file of weights",
-                self.window,
-                Window::NAMES
-            )));
-        }
-        let file = Samples::open(path, Selection::default())?;
-        if (file.channels, file.length) != (1, length as u64) {
-            let found = format!("it holds {} x {} weights", file.length, file.channels);
-            bail!(file.error(
-                found,
-                format!("give one column of {length}, as a record has")
-            ));
-        }
-        let window = Window::Weights(file.read(length)?);
-        window.weights(length).context(self.window.clone())?;
-        Ok(window)
     }
 
     /// Cuts a file into whole records, and gives the samples that are left over.
@@ -165,16 +138,18 @@ impl Run {
         if each < length {
             let bins = (1 << each.ilog2()) << u32::from(self.pad);
             let remedy = match bins {
-                16_u64.. => format!("use --set bins={bins}, or give more samples"),
-                _ => "give more samples; the shortest record has 16, with --set bins=16".into(),
+                16_u64.. => format!("use 'design.bins={bins}', or give more samples"),
+                _ => "give more samples; the shortest record has 16, with 'design.bins=16'".into(),
             };
             let found = format!("{each} samples are fewer than one record of {length}");
-            bail!(samples.error(found, remedy));
+            return Err(samples.error(found, remedy).into());
         }
         if samples.captures > 1 && each % length != 0 {
             let found =
                 format!("a record of {length} would straddle its captures of {each} samples");
-            bail!(samples.error(found, "take one with --capture, counted from 0"));
+            return Err(samples
+                .error(found, "take one with 'capture', counted from 0")
+                .into());
         }
 
         let held = samples.length / length;
@@ -184,86 +159,23 @@ impl Run {
                 "it holds {held} records, and {} are asked for",
                 records * shots
             );
-            bail!(samples.error(found, "lower --averages or --shots, or leave them out"));
+            return Err(samples
+                .error(found, "lower 'averages' or 'shots', or leave them out")
+                .into());
         }
         if self.diff && held == 1 {
             let remedy = match sizes.bins / 2 {
-                bins @ 16.. => format!("give two records or more, or use --set bins={bins}"),
+                bins @ 16.. => format!("give two records or more, or use 'design.bins={bins}'"),
                 _ => "give two records or more".into(),
             };
-            bail!(samples.error(
-                "difference mode needs an even number of records, and it holds 1",
-                remedy
-            ));
+            return Err(samples
+                .error(
+                    "difference mode needs an even number of records, and it holds 1",
+                    remedy,
+                )
+                .into());
         }
         averaging.records = u32::try_from(records).unwrap_or(u32::MAX);
         Ok(samples.length - records * shots * length)
-    }
-
-    fn save(&self, spectra: &Spectra, job: &Job) -> Result<()> {
-        let (out, bins) = (&job.out, [spectra.bins()]);
-        let row = &bins[..spectra.power.len() - 1];
-        npy::write(out, "power.npy", row, &spectra.power.concat())?;
-        npy::write(
-            out,
-            "frequencies.npy",
-            &[],
-            &spectra.frequencies(self.rate()),
-        )?;
-        npy::write(out, "g1.npy", row, &spectra.correlations().concat())?;
-        if let Some((cross, lagged)) = spectra.cross.as_ref().zip(spectra.cross_correlation()) {
-            npy::write(out, "cross.npy", &[], cross)?;
-            npy::write(out, "cross_g1.npy", &[], &lagged)?;
-        }
-        Ok(())
-    }
-
-    fn describe(
-        &self,
-        mean: &Spectra,
-        averaging: &Averaging,
-        sizes: &Sizes,
-        outcome: &mut Outcome,
-    ) {
-        let (bins, mixed) = (mean.bins(), self.mix == Mix::Quarter);
-        let resolution = self.rate() / bins as f64;
-        let shift = if mixed { bins / 4 } else { 0 };
-        // A real signal's bins above half the rate repeat those below, and its offset fills the
-        // window's main lobe. Padding makes that twice as wide.
-        let stride = 1 + usize::from(self.pad);
-        let first = (averaging.window.main_lobe() * stride).min(bins / 2);
-        let positive = (first..=bins / 2).map(|bin| (bin + bins - shift) % bins);
-        let power = |bin: &usize| {
-            mean.power
-                .iter()
-                .map(|power| power[*bin].abs())
-                .fold(f64::MIN, f64::max)
-        };
-        let peak = positive
-            .max_by(|a, b| power(a).total_cmp(&power(b)))
-            .unwrap_or(0);
-        let peak_hz = (((peak + shift) % bins) as f64 - shift as f64) * resolution;
-        let wait = f64::from(averaging.settle_clocks * sizes.samples_per_clock) / self.rate();
-        let records = u64::from(averaging.records) * u64::from(self.shots);
-        outcome
-            .value("records", records)
-            .value("averages", averaging.records)
-            .value("shots", self.shots)
-            .value("rate_hz", self.rate())
-            .value("resolution_hz", resolution)
-            .value("mix_hz", shift as f64 * resolution)
-            .value("window", &self.window)
-            .value("difference", self.diff)
-            .value("wait_s", wait)
-            .value("padded", self.pad)
-            .value("dropped_bits", self.acquisition.drop_bits)
-            .value("peak_bin", peak)
-            .value("peak_hz", peak_hz)
-            .headline("Records", records)
-            .headline("Bins", format!("{bins} of {}", units::si(resolution, "Hz")))
-            .headline("Peak", format!("{} (bin {peak})", units::si(peak_hz, "Hz")));
-        for section in report::spectra(mean, self.rate(), mixed, self.diff) {
-            outcome.section(section);
-        }
     }
 }

@@ -1,15 +1,13 @@
 //! Samples in NPY files.
 
-use std::path::Path;
-
 use super::{BLOCK, Opened, Selection, chosen, pick};
-use qreadout_formats::{Error, npy};
+use qreadout_formats::{Error, Input, npy};
 
 /// A longer last axis is taken for samples, in an array that is the wrong way round.
 const MOST_CHANNELS: usize = 15;
 
-pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> {
-    let mut reader = npy::Reader::open(path)?;
+pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error> {
+    let mut reader = npy::Reader::open(input)?;
     let (captures, channels) = match *reader.shape() {
         [_] | [1, 3..=usize::MAX] => (1, 1),
         [_, channels @ 1..=MOST_CHANNELS] => (1, channels),
@@ -21,8 +19,8 @@ pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> 
             ));
         }
     };
-    let wanted = selection.channels(path, channels)?;
-    let taken = chosen(path, "capture", selection.capture, captures)?;
+    let wanted = selection.channels(input.name(), channels)?;
+    let taken = chosen(input.name(), "capture", selection.capture, captures)?;
 
     let (rows, skipped, blocks) = match reader.shape().len() {
         3 => (1, taken.start, taken.len()),

@@ -3,11 +3,11 @@
 //! A header ends in a line of column names, of which the first is `X_Value`. Each further segment
 //! may have a header of its own, and special blocks that hold no samples may stand anywhere.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Opened, Selection, in_blocks};
 use qreadout_formats::text::{Line, Lines};
-use qreadout_formats::{Error, number, quoted};
+use qreadout_formats::{Error, Input, number, quoted};
 
 const SIGNATURE: &str = "LabVIEW Measurement";
 const TIME_COLUMN: &str = "X_Value";
@@ -15,29 +15,30 @@ const HEADER_STARTS: [&str; 4] = [SIGNATURE, "Channels", "Notes", "***"];
 const SPECIAL_START: &str = "***Start_Special***";
 const SPECIAL_END: &str = "***End_Special***";
 
-pub(super) fn has_header(path: &Path) -> bool {
-    let lines = Lines::open(path).into_iter().flatten().flatten();
+pub(super) fn has_header(input: &Input) -> bool {
+    let lines = Lines::open(input).into_iter().flatten().flatten();
     let first = lines.take(8).find(|line| !line.text.trim().is_empty());
     first.is_some_and(|line| line.text.trim_start().starts_with(SIGNATURE))
 }
 
 /// A file's lines, without the `waveform`, `t0` and `delta t` that head an exported waveform.
-pub(super) fn past_waveform_header(path: &Path) -> Result<Lines, Error> {
-    let mut lines = Lines::open(path)?;
+pub(super) fn past_waveform_header(input: &Input) -> Result<Lines, Error> {
+    let mut lines = Lines::open(input)?;
     let mut starts = |word: &&str| {
         let line = lines.next().and_then(Result::ok);
         line.is_some_and(|line| line.text.starts_with(word))
     };
     match ["waveform", "t0", "delta t"].iter().all(&mut starts) {
         true => Ok(lines),
-        false => Lines::open(path),
+        false => Lines::open(input),
     }
 }
 
-pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> {
+pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error> {
+    let path = input.name();
     let mut rows = Rows {
         path: path.to_owned(),
-        lines: Lines::open(path)?,
+        lines: Lines::open(input)?,
         separator: '\t',
         channels: Vec::new(),
     };

@@ -5,11 +5,11 @@ mod labview;
 mod raw;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-pub(super) use raw::RawType;
+pub use raw::RawType;
 
-use qreadout_formats::{Error, npy};
+use qreadout_formats::{Error, Input, npy};
 
 /// About this many values are read at a time.
 const BLOCK: usize = 1 << 15;
@@ -48,7 +48,7 @@ impl Selection {
     }
 }
 
-/// The one that the option `--{what}` names, or else all `count`.
+/// The one that the setting `what` names, or else all `count`.
 fn chosen(
     path: &Path,
     what: &str,
@@ -61,7 +61,7 @@ fn chosen(
         Some(index) => Err(Error::new(
             path,
             format!("there is no {what} {index}"),
-            format!("give a --{what} from 0 to {}", count.saturating_sub(1)),
+            format!("give a '{what}' from 0 to {}", count.saturating_sub(1)),
         )),
     }
 }
@@ -69,7 +69,7 @@ fn chosen(
 /// A file that has been read through once, and can be streamed again.
 #[derive(Clone, Debug)]
 pub(super) struct Samples {
-    pub path: PathBuf,
+    pub input: Input,
     selection: Selection,
     pub channels: usize,
     pub captures: usize,
@@ -84,9 +84,9 @@ pub(super) struct Samples {
 }
 
 impl Samples {
-    pub fn open(path: &Path, selection: Selection) -> Result<Self, Error> {
+    pub fn open(input: &Input, selection: Selection) -> Result<Self, Error> {
         let mut samples = Self {
-            path: path.to_owned(),
+            input: input.clone(),
             selection,
             channels: 0,
             captures: 0,
@@ -107,7 +107,7 @@ impl Samples {
     }
 
     pub fn error(&self, found: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::new(&self.path, found, remedy)
+        Error::new(self.input.name(), found, remedy)
     }
 
     /// One channel of the first capture, if that is not all there is already.
@@ -121,7 +121,7 @@ impl Samples {
         }
         match (self.channels, self.captures) {
             (1, 1) => Ok(self),
-            _ => Self::open(&self.path, selection),
+            _ => Self::open(&self.input, selection),
         }
     }
 
@@ -140,7 +140,7 @@ impl Samples {
         if let (false, Some((value, sample))) = (self.are_codes(), self.fractional) {
             return Err(self.error(
                 format!("sample {sample} is {value}, which is no converter code"),
-                "give the codes in one unit of the file with --scale, or choose a --channel if a \
+                "give the codes in one unit of the file with 'scale', or choose a 'channel' if a \
                  column holds times",
             ));
         }
@@ -194,9 +194,9 @@ impl Samples {
     }
 
     fn reopen(&self) -> Result<Opened, Error> {
-        let (path, selection) = (self.path.as_path(), &self.selection);
-        let mut opened = if npy::is_npy(path) {
-            array::open(path, selection)?
+        let (input, path, selection) = (&self.input, self.input.name(), &self.selection);
+        let mut opened = if npy::is_npy(input) {
+            array::open(input, selection)?
         } else if path
             .extension()
             .is_some_and(|kind| kind.eq_ignore_ascii_case("npz"))
@@ -208,8 +208,8 @@ impl Samples {
         } else {
             chosen(path, "capture", selection.capture, 1)?;
             match selection.raw {
-                Some((kind, channels)) => raw::open(path, kind, channels, selection)?,
-                None => text::open(path, selection)?,
+                Some((kind, channels)) => raw::open(input, kind, channels, selection)?,
+                None => text::open(input, selection)?,
             }
         };
         let (zero, scale) = (selection.zero, selection.scale.unwrap_or(1.0));

@@ -1,12 +1,10 @@
 //! Samples in columns of text.
 
-use std::fs::File;
 use std::io::Read;
-use std::path::Path;
 
 use super::{Opened, Selection, in_blocks, labview};
-use qreadout_formats::Error;
 use qreadout_formats::table::Table;
+use qreadout_formats::{Error, Input};
 
 /// Columns of these names say when a sample was taken, and are no channels.
 const TIME_COLUMNS: [&str; 8] = [
@@ -22,20 +20,20 @@ const TIME_COLUMNS: [&str; 8] = [
 /// Nor are these.
 const WORD_COLUMNS: [&str; 6] = ["comment", "comments", "note", "notes", "remark", "remarks"];
 
-pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> {
-    if is_binary(path) {
+pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error> {
+    if is_binary(input) {
         return Err(Error::new(
-            path,
+            input.name(),
             "it is neither an NPY file nor text",
-            "state the type of a raw file, as in --dtype int16",
+            "state the type of a raw file, as in 'dtype=int16'",
         ));
     }
-    if labview::has_header(path) {
-        return labview::open(path, selection);
+    if labview::has_header(input) {
+        return labview::open(input, selection);
     }
 
-    let mut table = Table::read(labview::past_waveform_header(path)?).map_err(|mut error| {
-        error.remedy += "; if it is a raw file, state its type, as in --dtype uint8";
+    let mut table = Table::read(labview::past_waveform_header(input)?).map_err(|mut error| {
+        error.remedy += "; if it is a raw file, state its type, as in 'dtype=uint8'";
         error
     })?;
     let mut channels = Vec::from_iter(0..table.width());
@@ -54,7 +52,7 @@ pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> 
         }
         _ => {}
     }
-    let wanted = selection.channels(path, channels.len())?;
+    let wanted = selection.channels(input.name(), channels.len())?;
     let columns = Vec::from_iter(wanted.iter().map(|&channel| channels[channel]));
     Ok(Opened {
         channels: columns.len(),
@@ -66,7 +64,7 @@ pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> 
             for &column in &columns {
                 let number = row.number(column).map_err(|mut error| {
                     if columns.len() > 1 {
-                        error.remedy += "; --channel takes one column alone";
+                        error.remedy += "; 'channel' takes one column alone";
                     }
                     error
                 });
@@ -78,12 +76,14 @@ pub(super) fn open(path: &Path, selection: &Selection) -> Result<Opened, Error> 
 }
 
 /// Text has next to no control codes, apart from white space and the zeros of UTF-16.
-fn is_binary(path: &Path) -> bool {
+fn is_binary(input: &Input) -> bool {
     let mut start = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start));
+    let read = input
+        .open()
+        .map(|file| file.take(4096).read_to_end(&mut start));
     let controls = start
         .iter()
         .filter(|byte| matches!(byte, 1..=8 | 14..=25 | 0xff));
     let zeros = start.windows(4).any(|bytes| bytes == [0; 4]);
-    read.is_ok() && (zeros || controls.count() > 2 + start.len() / 100)
+    matches!(read, Ok(Ok(_))) && (zeros || controls.count() > 2 + start.len() / 100)
 }

@@ -6,7 +6,7 @@ use nalgebra::{Matrix4, Vector4};
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use super::{Error, Window};
+use crate::{Error, SpectralWindow};
 
 const FEWEST_SAMPLES: usize = 16;
 const HIGHEST_HARMONIC: u32 = 10;
@@ -60,7 +60,7 @@ impl Tone {
         }
         let mean = samples.iter().sum::<f64>() / count;
         let centred = Vec::from_iter(samples.iter().map(|sample| sample - mean));
-        let (cycles, _) = strongest(amplitudes(&centred, &Window::Rectangular)?);
+        let (cycles, _) = strongest(amplitudes(&centred, &SpectralWindow::Rectangular)?);
         let sine = Sine::fit(&centred, cycles).ok_or_else(|| {
             Error::BadInput(
                 "no sine fits the samples; give a tone at least a cycle away from 0 and from half \
@@ -183,7 +183,7 @@ fn harmonic_power(residuals: &[f64], cycles: f64) -> f64 {
 
 /// The cycles and the power of the strongest peak that is apart from the tone.
 fn largest_spur(residuals: &[f64], tone_cycles: f64) -> Result<(f64, f64), Error> {
-    let lines = amplitudes(residuals, &Window::BlackmanHarris)?;
+    let lines = amplitudes(residuals, &SpectralWindow::BlackmanHarris)?;
     let peaks = lines.windows(3).filter(|w| w[1].1 >= w[0].1.max(w[2].1));
     let mut powers = Vec::from_iter(peaks.map(|w| (w[1].0, w[1].1.powi(2) / 2.0)));
     // A line at half the rate is its own mirror image, so it shows twice its amplitude.
@@ -199,7 +199,10 @@ fn largest_spur(residuals: &[f64], tone_cycles: f64) -> Result<(f64, f64), Error
 }
 
 /// The amplitude of a tone at each number of cycles, up to half the sample rate.
-pub(super) fn amplitudes(samples: &[f64], window: &Window) -> Result<Vec<(f64, f64)>, Error> {
+pub(crate) fn amplitudes(
+    samples: &[f64],
+    window: &SpectralWindow,
+) -> Result<Vec<(f64, f64)>, Error> {
     let weights = window.weights(samples.len())?;
     let gain = weights.iter().sum::<f64>() / 2.0;
     let weighted = samples.iter().zip(&weights);

@@ -3,13 +3,13 @@
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::{DVector, Dyn, OMatrix, Owned, U4, Vector4};
 
-use super::source::Triplet;
+use crate::physics::Triplet;
 
 /// The first guesses of the Rabi frequency are this many to a linewidth.
 const GUESSES_PER_WIDTH: f64 = 4.0;
 const STEP: f64 = 1e-6;
 
-pub(super) struct Fit {
+pub(crate) struct Fit {
     pub triplet: Triplet,
     /// The standard error of the Rabi frequency.
     pub rabi_error_hz: f64,

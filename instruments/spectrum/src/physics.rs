@@ -51,7 +51,7 @@ impl Triplet {
 
 /// White noise through a resonator, which gives a Lorentzian.
 #[derive(Clone, Debug)]
-struct Line {
+struct Lorentzian {
     pole: Complex64,
     drive: f64,
     field: Complex64,
@@ -60,7 +60,7 @@ struct Line {
 /// Converter codes at 1 GS/s. Two channels share the fluorescence, and each has its own noise.
 #[derive(Clone, Debug)]
 pub struct Source {
-    lines: [Line; 3],
+    lines: [Lorentzian; 3],
     noise: f64,
     largest: f64,
     channels: usize,
@@ -79,7 +79,7 @@ impl Source {
         let line = |(centre, half_width, share): (f64, f64, f64)| {
             let pole = (Complex64::new(-half_width, centre) * TAU / Self::RATE_HZ).exp();
             let variance = share * SIGNAL_POWER * noise * noise;
-            Line {
+            Lorentzian {
                 pole,
                 drive: (variance * (1.0 - pole.norm_sqr()) / BYTE_VARIANCE).sqrt(),
                 field: Complex64::default(),

@@ -1,0 +1,4 @@
+//! Fits that need no device.
+
+pub(crate) mod mollow;
+pub(crate) mod sinad;
