@@ -308,7 +308,7 @@ fn ctrl_c_keeps_the_points_so_far() {
             .unwrap()
             .success()
     );
-    assert_eq!(sweep.wait().unwrap().code(), Some(1));
+    assert_eq!(sweep.wait().unwrap().code(), Some(130));
     assert_eq!(lab.json("out/summary.json")["interrupted"], true);
     assert!((1..100_000).contains(&trace(&lab).len()));
 }

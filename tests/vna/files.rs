@@ -109,11 +109,10 @@ fn damaged_touchstone_is_refused_with_its_line() {
 #[test]
 fn written_touchstone_reads_back_to_the_bit() {
     let (lab, trace) = (Program::new(), resonator(0.07));
-    let out = qreadout::files::Output::create(lab.path(".")).unwrap();
     let mut notes = touchstone::Notes::default();
     notes.simulated = true;
-    touchstone::write_s21(&out, "a.s2p", notes, trace.points().iter().copied()).unwrap();
-    out.commit().unwrap();
+    let text = touchstone::s21_text(notes, trace.points().iter().copied());
+    lab.write("a.s2p", text);
     let file = TraceFile::read(lab.path("a.s2p"), None, None).unwrap();
     assert!(file.trace == trace && file.simulated && !file.reflection);
 }
@@ -204,7 +203,7 @@ fn a_table_that_leaves_doubt_asks_for_its_columns() {
             read("a.csv", &text, given)
                 .unwrap_err()
                 .remedy
-                .contains("--columns")
+                .contains("'columns=")
         );
     }
 }

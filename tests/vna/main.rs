@@ -3,6 +3,8 @@
 
 mod analyser;
 mod commands;
+mod endings;
+mod experiments;
 mod files;
 mod fits;
 mod measured;

@@ -1,27 +1,29 @@
 //! The vector network analyser: sweeps of S21, resonator fits, and a signal analyser.
 
-pub mod fit;
-pub mod model;
+// Without a simulator, nothing plays the physics that the experiments describe.
+#![cfg_attr(not(feature = "sim"), allow(dead_code))]
 
-#[cfg(feature = "sim")]
-mod bench;
-mod cli;
+pub mod analysis;
+pub mod experiments;
+pub mod model;
+#[doc(hidden)]
+pub mod scene;
+
 mod columns;
 mod driver;
+mod physics;
 mod report;
-mod scene;
-mod serve;
-mod source;
-mod spectra;
 mod sweep;
 mod trace;
 mod tuning;
 
 use qreadout_experiment::Error;
-pub(crate) use cli::Command;
+
+pub use analysis::fit;
 pub use columns::Columns;
 pub use driver::{Block, Driver, Point, Sequence, Step, Trigger};
-pub use source::{Dut, Rig};
+pub use experiments::experiments;
+pub use physics::{Dut, Rig};
 pub use sweep::{Generators, Plan, Reading, Settings, Sweep};
 pub use trace::{Trace, TraceFile};
 pub use tuning::Rates;

@@ -1,22 +1,37 @@
 //! The plots of sweeps and fits.
 
 use num_complex::Complex64;
+use qreadout_report::{Plot, Section};
 
 use super::Trace;
 use super::fit::Fit;
-use qreadout_report::{Plot, Section};
 
 /// What a sweep runs along.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Axis {
+#[non_exhaustive]
+pub enum Axis {
+    /// Frequencies in even steps, or from a list.
+    #[default]
     Frequency,
+    /// Frequencies in logarithmic steps.
     LogFrequency,
+    /// Powers at one frequency.
     Power,
+    /// Time, at one frequency and power.
     Time,
 }
 
 impl Axis {
+    /// The array that holds its values.
+    pub(crate) fn dim(self) -> &'static str {
+        match self {
+            Self::Frequency | Self::LogFrequency => "frequencies",
+            Self::Power => "powers",
+            Self::Time => "times",
+        }
+    }
+
     fn plot(self, title: &str) -> Plot {
         let plot = Plot::new(title);
         match self {

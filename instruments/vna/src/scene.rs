@@ -2,15 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, ensure};
 use num_complex::Complex64;
+use qreadout_device::Stimulus;
+use qreadout_device::generator::Tone;
+use qreadout_experiment::simulation::{Scene, SimulatedSetup};
+use qreadout_experiment::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::fit::Resonance;
 use super::{Dut, Rates, Rig, Settings, Trace, TraceFile};
-use qreadout_device::Stimulus;
-use qreadout_device::generator::Tone;
-use qreadout_experiment::simulation::{self, Laboratory};
 
 pub(super) const CLOCKS_HZ: RangeInclusive<f64> = 10e6..=750e6;
 /// Each costs time in every sample.
@@ -18,7 +18,7 @@ const MOST_STEADY_TONES: usize = 1000;
 
 /// The fields are those of a [`Rig`].
 #[derive(Serialize, Deserialize)]
-pub(super) struct Scene {
+pub struct BenchScene {
     pub clock_hz: f64,
     pub noise: Option<f64>,
     pub gain: f64,
@@ -26,10 +26,10 @@ pub(super) struct Scene {
     pub wiring: Wiring,
 }
 
-/// The DUT is the laboratory's recording, or else [`resonator`]. A tone is hertz and dBm.
+/// The DUT is the setup's recording, or else a resonator. A tone is hertz and dBm.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Wiring {
+pub enum Wiring {
     Mixed(Vec<[f64; 2]>),
     Direct(Vec<[f64; 2]>),
     Steady(Vec<(f64, [f64; 2])>),
@@ -37,7 +37,7 @@ pub(super) enum Wiring {
 
 /// A file of S21 that a simulation plays.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Recorded {
+pub struct Recorded {
     /// Hertz, and the real and the imaginary part.
     points: Vec<[f64; 3]>,
     pub reflection: bool,
@@ -63,7 +63,7 @@ impl Recorded {
 }
 
 /// What a simulation measures.
-pub(super) fn dut(recorded: Option<&Recorded>, direct: bool) -> Dut {
+pub fn dut(recorded: Option<&Recorded>, direct: bool) -> Dut {
     match recorded {
         Some(recorded) => Dut::Table(recorded.trace()),
         None => Dut::Resonator(resonator(direct)),
@@ -97,7 +97,7 @@ impl Wiring {
     }
 }
 
-impl Scene {
+impl BenchScene {
     /// The usual levels, at the usual clock.
     pub fn new(wiring: Wiring) -> Self {
         Self {
@@ -110,42 +110,35 @@ impl Scene {
     }
 }
 
-impl laboratory::Scene for Scene {
-    fn usual(_: &Laboratory) -> Result<Self> {
-        Ok(Self::new(Wiring::Steady(vec![(
-            Settings::IF_HZ,
-            [0.5, 0.9],
-        )])))
+impl Scene for BenchScene {
+    fn usual(_: &SimulatedSetup) -> Result<Self> {
+        let tones = vec![(Settings::IF_HZ, [0.5, 0.9])];
+        Ok(Self::new(Wiring::Steady(tones)))
     }
 
-    fn stimulus(self, laboratory: &Laboratory) -> Result<impl Stimulus + 'static> {
-        ensure!(
-            CLOCKS_HZ.contains(&self.clock_hz),
-            "the clock must be from 10 MHz to 750 MHz"
-        );
-        let rates = Rates::new(&laboratory.design, self.clock_hz);
-        let dut = |direct| dut(laboratory.recording(), direct);
+    fn stimulus(self, setup: &SimulatedSetup) -> Result<impl Stimulus + 'static> {
+        let refuse = |fault: &str| Err(Error::BadInput(fault.into()));
+        if !CLOCKS_HZ.contains(&self.clock_hz) {
+            return refuse("the clock must be from 10 MHz to 750 MHz");
+        }
+        let rates = Rates::new(&setup.design, self.clock_hz);
+        let dut = |direct| dut(setup.recording(), direct);
         let tones = |pairs: Vec<[f64; 2]>| {
-            ensure!(!pairs.is_empty(), "a sweep needs a point");
-            Ok(Vec::from_iter(
-                pairs.iter().map(|&[hz, dbm]| Tone::new(hz, dbm)),
-            ))
+            Vec::from_iter(pairs.iter().map(|&[hz, dbm]| Tone::new(hz, dbm)))
         };
         let mut rig = match self.wiring {
-            Wiring::Mixed(pairs) => {
-                Rig::mixed(rates, dut(false), &tones(pairs)?, &laboratory.generators)
+            Wiring::Mixed(pairs) | Wiring::Direct(pairs) if pairs.is_empty() => {
+                return refuse("a sweep needs a point");
             }
-            Wiring::Direct(pairs) => Rig::direct(rates, dut(true), &tones(pairs)?),
-            Wiring::Steady(tones) => {
-                ensure!(
-                    tones.len() <= MOST_STEADY_TONES,
-                    "there are over {MOST_STEADY_TONES} tones"
-                );
-                Rig::tones(rates, tones)
+            Wiring::Steady(tones) if tones.len() > MOST_STEADY_TONES => {
+                return refuse(&format!("there are over {MOST_STEADY_TONES} tones"));
             }
+            Wiring::Mixed(pairs) => Rig::mixed(rates, dut(false), &tones(pairs), &setup.generators),
+            Wiring::Direct(pairs) => Rig::direct(rates, dut(true), &tones(pairs)),
+            Wiring::Steady(tones) => Rig::tones(rates, tones),
         };
         rig.noise = self.noise.unwrap_or(rig.noise);
-        (rig.gain, rig.has_reference, rig.seed) = (self.gain, self.has_reference, laboratory.seed);
+        (rig.gain, rig.has_reference, rig.seed) = (self.gain, self.has_reference, setup.seed);
         Ok(rig)
     }
 }

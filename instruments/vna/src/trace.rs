@@ -1,12 +1,11 @@
 //! An S-parameter against frequency.
 
 use std::f64::consts::TAU;
-use std::path::Path;
 
 use num_complex::Complex64;
+use qreadout_formats::{Error, Input, npy, touchstone};
 
 use super::Columns;
-use qreadout_formats::{Error, touchstone};
 
 /// How far outside a trace, relative to the frequency, is still put down to rounding.
 const ROUNDING: f64 = 1e-12;
@@ -29,41 +28,79 @@ pub struct TraceFile {
     pub simulated: bool,
     /// The meaning of a table's columns, if it had to be told from their values.
     pub assumed: Option<Columns>,
+    pub(crate) layout: Layout,
+}
+
+/// The kinds of file that hold a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Touchstone,
+    Table,
+    ComplexArray,
 }
 
 impl TraceFile {
-    /// Reads Touchstone or a table.
+    /// Reads Touchstone, a table, or a complex array (point, 2) of hertz and S21.
     ///
     /// `ports` picks a Touchstone parameter, as (2, 1) does S21. That is the default, or S11 for
     /// one port. `columns` describes a table, in place of its header.
     pub fn read(
-        path: impl AsRef<Path>,
+        input: impl Into<Input>,
         ports: Option<(usize, usize)>,
         columns: Option<&Columns>,
     ) -> Result<Self, Error> {
-        let path = path.as_ref();
-        if !touchstone::is_touchstone(path)? {
-            let (trace, assumed) = super::columns::read(path, columns)?;
-            return Ok(Self {
-                trace,
-                reflection: ports.is_some_and(|(to, from)| to == from),
-                simulated: false,
-                assumed,
-            });
+        let input = input.into();
+        // A pipe can be read only once.
+        let is_array = input.path().is_none_or(|path| path.is_file()) && npy::is_npy(&input);
+        if !is_array && touchstone::is_touchstone(&input)? {
+            return Self::read_touchstone(&input, ports);
         }
-        let network = touchstone::read(path)?;
+        let (layout, (trace, assumed)) = if is_array && npy::Reader::open(&input)?.is_complex() {
+            (Layout::ComplexArray, (read_complex_array(&input)?, None))
+        } else {
+            (Layout::Table, super::columns::read(&input, columns)?)
+        };
+        Ok(Self {
+            trace,
+            reflection: ports.is_some_and(|(to, from)| to == from),
+            simulated: false,
+            assumed,
+            layout,
+        })
+    }
+
+    fn read_touchstone(input: &Input, ports: Option<(usize, usize)>) -> Result<Self, Error> {
+        let network = touchstone::read(input)?;
         let (to, from) = ports.unwrap_or((network.ports.min(2), 1));
         let values = network.parameter(to, from).ok_or_else(|| {
             let found = format!("a {}-port file has no S{to}{from}", network.ports);
-            Error::new(path, found, "choose another --parameter")
+            Error::new(input.name(), found, "choose another 'parameter'")
         })?;
         Ok(Self {
             trace: network.frequencies.into_iter().zip(values).collect(),
             reflection: to == from || network.notes.reflection,
             simulated: network.notes.simulated,
             assumed: None,
+            layout: Layout::Touchstone,
         })
     }
+}
+
+fn read_complex_array(input: &Input) -> Result<Trace, Error> {
+    let mut array = npy::Reader::open(input)?;
+    if !matches!(array.shape(), [(1..), 2]) {
+        return Err(array.wrong_shape("(point, 2), with hertz and S21"));
+    }
+    let point = |(index, &[hz, value]): (usize, &[Complex64; 2])| {
+        if hz.im == 0.0 && hz.re >= 0.0 {
+            return Ok((hz.re, value));
+        }
+        let found = format!("the frequency at index {index} is {hz}");
+        let remedy = "give the frequencies first, in hertz from 0 up, and then S21";
+        Err(Error::new(input.name(), found, remedy))
+    };
+    let values = array.read_all()?;
+    values.as_chunks().0.iter().enumerate().map(point).collect()
 }
 
 impl FromIterator<(f64, Complex64)> for Trace {

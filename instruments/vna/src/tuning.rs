@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use qreadout_formats::units::si;
 use qreadout_rtl::Parameters;
 use qreadout_rtl::vna::{Filter, Sizes};
 
 use super::Error;
-use qreadout_formats::units::si;
 
 const TURN: f64 = (1_u64 << 32) as f64;
 /// How many counts of periods are tried on each side of the nominal one.
@@ -24,7 +24,7 @@ pub struct Rates {
 
 /// A sum of whole periods that is also whole clocks, so that DC and harmonics fall on its nulls.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Window {
+pub(super) struct SumWindow {
     pub periods: u64,
     pub clocks: u64,
 }
@@ -65,7 +65,7 @@ impl Rates {
         }
         Err(Error::BadInput(format!(
             "the IF is {}, and must be above 0 and below the Nyquist frequency of {}; \
-             change --if, or use more samples_per_clock",
+             change 'if', or raise 'design.samples_per_clock'",
             si(hz, "Hz"),
             si(nyquist, "Hz"),
         )))
@@ -76,7 +76,8 @@ impl Rates {
         f64::from(frequency) / TURN * self.sample_hz()
     }
 
-    pub(super) fn clocks(&self, seconds: f64) -> u64 {
+    #[doc(hidden)]
+    pub fn clocks(&self, seconds: f64) -> u64 {
         (seconds * self.clock_hz).round() as u64
     }
 
@@ -84,7 +85,7 @@ impl Rates {
         clocks as f64 / self.clock_hz
     }
 
-    pub(super) fn window_hz(&self, window: Window) -> f64 {
+    pub(super) fn window_hz(&self, window: SumWindow) -> f64 {
         window.periods as f64 * self.clock_hz / window.clocks as f64
     }
 
@@ -95,7 +96,7 @@ impl Rates {
         hz: f64,
         nominal: u64,
         allowed: RangeInclusive<u64>,
-    ) -> Option<Window> {
+    ) -> Option<SumWindow> {
         let middle = self.keeping_length(hz, nominal).periods;
         let around = (0..=SEARCHED).flat_map(|n| [middle.saturating_sub(n), middle + n]);
         let spare = nominal
@@ -108,30 +109,30 @@ impl Rates {
         let usable = windows.filter(|w| allowed.contains(&w.clocks) && self.below_nyquist(*w));
         // Misses within half a step of the oscillator are all as good.
         let miss =
-            |window: &Window| ((self.window_hz(*window) - hz).abs() / self.hz(1)).round() as u64;
+            |window: &SumWindow| ((self.window_hz(*window) - hz).abs() / self.hz(1)).round() as u64;
         usable.min_by_key(|window| (miss(window), window.clocks.abs_diff(nominal)))
     }
 
     /// The window of `clocks` whose frequency is nearest `hz`.
-    pub(super) fn keeping_length(&self, hz: f64, clocks: u64) -> Window {
+    pub(super) fn keeping_length(&self, hz: f64, clocks: u64) -> SumWindow {
         let samples = clocks * u64::from(self.sizes.samples_per_clock);
         let periods = (hz * self.seconds(clocks)).round() as u64;
-        Window {
+        SumWindow {
             periods: periods.min(samples.saturating_sub(1) / 2).max(1),
             clocks,
         }
     }
 
     /// The window of `periods` whose frequency is nearest `hz`.
-    pub(super) fn keeping_frequency(&self, hz: f64, periods: u64) -> Window {
+    pub(super) fn keeping_frequency(&self, hz: f64, periods: u64) -> SumWindow {
         let periods = periods.max(1);
-        Window {
+        SumWindow {
             periods,
             clocks: self.clocks(periods as f64 / hz).max(1),
         }
     }
 
-    fn below_nyquist(&self, window: Window) -> bool {
+    fn below_nyquist(&self, window: SumWindow) -> bool {
         2.0 * self.window_hz(window) < self.sample_hz()
     }
 }

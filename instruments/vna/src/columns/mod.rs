@@ -7,10 +7,10 @@ use std::path::Path;
 use std::str::FromStr;
 
 use num_complex::Complex64;
+use qreadout_formats::table::Table;
+use qreadout_formats::{Error, Input, number};
 
 use super::Trace;
-use qreadout_formats::table::Table;
-use qreadout_formats::{Error, number};
 
 const UNITS: [(&str, i32); 4] = [("Hz", 0), ("kHz", 3), ("MHz", 6), ("GHz", 9)];
 
@@ -200,10 +200,10 @@ impl Columns {
 
 /// Reads a table. It also gives the columns, if their values had to show what they are.
 pub(super) fn read(
-    path: &Path,
+    input: &Input,
     given: Option<&Columns>,
 ) -> Result<(Trace, Option<Columns>), Error> {
-    let mut table = Table::open(path)?;
+    let (path, mut table) = (input.name(), Table::open(input)?);
     let (width, needed) = (table.width(), given.map_or(3, Columns::width));
     if width < needed {
         let found = format!("the table has {width} of the {needed} columns needed");
@@ -291,6 +291,6 @@ fn from_header(table: &mut Table) -> Option<Choices> {
 
 fn ask(path: &Path, found: String) -> Error {
     let remedy =
-        "say what the columns are, as in --columns GHz,dB,deg or Hz,linear,rad or MHz,re,im";
+        "say what the columns are, as in 'columns=GHz,dB,deg' or Hz,linear,rad or MHz,re,im";
     Error::new(path, found, remedy)
 }

@@ -5,15 +5,14 @@ mod sequence;
 use std::time::Duration;
 
 use num_complex::Complex64;
+use qreadout_device::{self as device, Connection, Device, Record};
+use qreadout_experiment::{Connected, Error};
 use qreadout_rtl::Parameters;
 use qreadout_rtl::dsp::Phasor;
 use qreadout_rtl::vna::{Filter, Flag, Kind, Registers, Sizes};
 
-use qreadout_experiment::Error;
-pub use sequence::{Sequence, Step, Trigger};
-
 use super::Rates;
-use qreadout_device::{self as device, Connection, Device, Record};
+pub use sequence::{Sequence, Step, Trigger};
 
 /// One point, as the hardware summed it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +70,9 @@ pub struct Driver {
 }
 
 impl Driver {
+    /// What to do about a time-out. The instrument waits for no trigger.
+    pub(crate) const TIMEOUT_REMEDY: &str = "check the board's clock and its link";
+
     /// Opens a device that holds the design `parameters`.
     pub fn open(device: Box<dyn Device>, parameters: &Parameters) -> Result<Self, Error> {
         let (shell, registers) = Registers::declare(parameters);
@@ -197,6 +199,17 @@ impl Driver {
             }
             record => Ok(record),
         }
+    }
+}
+
+impl Connected for Driver {
+    fn connection(&mut self) -> &mut Connection {
+        &mut self.connection
+    }
+
+    /// Every point and block is a record, so only records show that a run is getting on.
+    fn activity(&mut self) -> Result<u64, Error> {
+        Ok(0)
     }
 }
 

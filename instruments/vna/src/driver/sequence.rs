@@ -1,10 +1,9 @@
 //! What the sequencer is told to do, in the hardware's units.
 
+use qreadout_formats::units::si;
 use qreadout_rtl::vna::Sizes;
 
-use super::Error;
-use qreadout_formats::units::si;
-use crate::Rates;
+use crate::{Error, Rates};
 
 /// The timing of a run's points.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -91,7 +90,7 @@ impl Sequence {
             .try_for_each(|step| self.check_step(step, rates))
     }
 
-    pub(in crate) fn check_step(&self, step: &Step, rates: Rates) -> Result<(), Error> {
+    pub(crate) fn check_step(&self, step: &Step, rates: Rates) -> Result<(), Error> {
         let time = |clocks| si(rates.seconds(clocks), "s");
         let point = step.point_clocks;
         let (shortest, longest) = (
@@ -102,20 +101,20 @@ impl Sequence {
         let longest_pulse = point.saturating_sub(1).min(Sizes::pulse().most() as u64);
         let fault = if self.dead_clocks >= point {
             format!(
-                "the dead time of {} is not below the point time of {}; shorten --dead-time or lengthen --point-time",
+                "the dead time of {} is not below the point time of {}; shorten 'dead_time' or lengthen 'point_time'",
                 time(self.dead_clocks),
                 time(point)
             )
         } else if !(shortest..=longest).contains(&point) {
             format!(
-                "the point time is {}, and must be from {} to {}; change --ifbw, --dead-time or --point-time",
+                "the point time is {}, and must be from {} to {}; change 'ifbw', 'dead_time' or 'point_time'",
                 time(point),
                 time(shortest),
                 time(longest)
             )
         } else if pulse > longest_pulse {
             format!(
-                "the trigger length is {}, and can be at most {} at this point time; shorten it or lengthen --point-time",
+                "the trigger length is {}, and can be at most {} at this point time; shorten it or lengthen 'point_time'",
                 time(pulse),
                 time(longest_pulse)
             )

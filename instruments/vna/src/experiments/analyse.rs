@@ -1,94 +1,150 @@
-//! `vna analyse`.
+//! The signal analyser: IQ samples around the IF, and their spectra.
 
 use std::time::Duration;
 
-use anyhow::{Result, bail};
-use clap::Args;
-use qreadout_rtl::vna::{Filter, Sizes};
-
-use super::blame_call;
-use super::rig::Bench;
-use qreadout_experiment::{Job, Outcome, WrongCall, progress};
-use qreadout_formats::npy;
+use qreadout_experiment::{
+    Acquisition, Array, Error, Experiment, Kind, Result, Run, Setting, SettingType, Settings, Value,
+};
+use qreadout_formats::units::{si, si_digits};
 use qreadout_report::{Plot, Section};
-use qreadout_formats::units::{self, si, si_digits};
+use qreadout_rtl::vna::{Filter, Sizes};
+use serde::Serialize;
+
+use super::{SimulatedBench, blame_settings};
+use crate::analysis::spectra::Spectra;
 use crate::scene::Wiring;
-use crate::spectra::Spectra;
-use crate::{Driver, Rates, Sequence, Settings, Step};
+use crate::{Driver, Rates, Sequence, Step};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 const CHANNELS: [&str; 2] = ["DUT", "REF"];
 
-#[derive(Args)]
-pub(crate) struct Analyse {
-    /// The centre of the band
-    #[arg(long = "if", value_name = "F", value_parser = units::frequency, default_value_t = Settings::IF_HZ)]
-    if_hz: f64,
+/// Saves the IQ samples of DUT and REF around the IF, and shows their spectra.
+#[derive(Clone, Debug, Settings)]
+#[non_exhaustive]
+pub struct Analyse {
+    /// The centre of the band.
+    #[setting(name = "if", unit = "Hz", placeholder = "F", default = crate::Settings::IF_HZ)]
+    pub if_hz: f64,
 
-    /// The least width of the band [default: the widest, 195 kHz]
-    #[arg(long, value_name = "F", value_parser = units::frequency)]
-    span: Option<f64>,
+    /// The least width of the band [default: the widest, 195 kHz].
+    #[setting(unit = "Hz", placeholder = "F")]
+    pub span: Option<f64>,
 
-    /// The samples in each transform
-    #[arg(long, value_name = "N", default_value_t = 1024, value_parser = clap::value_parser!(u32).range(16..=1 << 22))]
-    bins: u32,
+    /// The samples in each transform.
+    #[setting(default = 1024, min = 16, max = 1 << 22)]
+    pub bins: u32,
 
-    /// The transforms to average
-    #[arg(long, value_name = "N", default_value_t = 4, value_parser = clap::value_parser!(u32).range(1..=50_000))]
-    averages: u32,
+    /// The transforms to average.
+    #[setting(default = 4, min = 1, max = 50_000)]
+    pub averages: u32,
 
-    #[command(flatten)]
-    bench: Bench,
+    /// The simulated bench.
+    #[setting(flatten, heading = "Simulated bench")]
+    pub bench: SimulatedBench,
 
-    /// A tone at DUT; may repeat [default: the IF, with two sidebands]
-    #[arg(long = "tone", value_name = "F", value_parser = units::frequency, help_heading = "Simulated bench")]
-    tones: Vec<f64>,
+    /// A tone at DUT; may repeat [default: the IF, with two sidebands].
+    #[setting(
+        name = "tone",
+        unit = "Hz",
+        placeholder = "F",
+        heading = "Simulated bench"
+    )]
+    pub tones: Tones,
 }
 
-impl Analyse {
-    pub fn work(self, job: &mut Job) -> Result<Outcome> {
-        if !self.tones.is_empty() {
-            job.needs_simulation("--tone")?;
+/// The frequencies of simulated tones, in hertz.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tones(pub Vec<f64>);
+
+impl SettingType for Tones {
+    const KIND: Kind = Kind::Texts;
+
+    fn parse(value: &Value, setting: &Setting) -> Result<Self, String> {
+        let items = match value {
+            Value::List(items) => items,
+            one => std::slice::from_ref(one),
+        };
+        let tones = items.iter().map(|item| f64::parse(item, setting));
+        tones.collect::<Result<_, _>>().map(Self)
+    }
+
+    fn value(&self) -> Option<Value> {
+        let items = self.0.iter().copied().map(Value::Number);
+        (!self.0.is_empty()).then(|| Value::List(items.collect()))
+    }
+}
+
+/// What an [`Analyse`] measured.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct AnalyseSummary {
+    /// The centre of the band.
+    pub if_hz: f64,
+    /// The rate of the IQ samples.
+    pub rate_hz: f64,
+    /// The width of the band.
+    pub span_hz: f64,
+    /// The bandwidth of the noise in one bin.
+    pub resolution_hz: f64,
+    /// The transforms that were averaged. Without one, there are no spectra and no peaks.
+    pub averages: u32,
+    /// The frequency of the highest bin of DUT, and of REF.
+    pub peak_hz: Option<[f64; 2]>,
+    /// The levels of those bins.
+    pub peak_dbfs: Option<[f64; 2]>,
+}
+
+impl Experiment for Analyse {
+    const NAME: &str = "analyse";
+    const ALIASES: &[&str] = &["capture"];
+    const INSTRUMENT: Option<&str> = super::VNA;
+    type Summary = AnalyseSummary;
+
+    fn run(&self, run: &mut Run) -> Result<AnalyseSummary> {
+        run.title("Signal analyser", run.is_simulated());
+        if !self.tones.0.is_empty() {
+            run.needs_simulation("'tone'")?;
         }
-        let rates = self.bench.rates(job)?;
-        let frequency = rates.frequency(self.if_hz).map_err(blame_call)?;
+        let rates = self.bench.rates(run)?;
+        let frequency = rates.frequency(self.if_hz).map_err(blame_settings)?;
         let (span, rate_hz) = self.pick_span(rates)?;
-        let (if_hz, band_hz) = (rates.hz(frequency), Filter::BAND * rate_hz);
+        let (if_hz, span_hz) = (rates.hz(frequency), Filter::BAND * rate_hz);
+        run.used("if", if_hz).used("span", span_hz);
+        for hz in &self.tones.0 {
+            if (hz - if_hz).abs() > span_hz / 2.0 {
+                run.warn(format!(
+                    "the 'tone' at {} is outside the band",
+                    si(*hz, "Hz")
+                ));
+            }
+        }
 
         let mut driver = self
             .bench
-            .open(job, Wiring::Steady(self.input(band_hz)), 1.0)?;
+            .open(run, Wiring::Steady(self.input(span_hz)), 1.0)?;
         let step = Step::new(frequency, Sizes::SHORTEST_POINT.into(), 0);
         driver.load(&Sequence::new(0, vec![step]))?;
-        let mut outcome = Outcome::new("Signal analyser", job.is_simulated());
-        let spectra = self.acquire(&mut driver, span, job, &mut outcome)?;
-
-        let full_power = f64::from(rates.sizes.full_scale()).powi(2);
-        let bins = spectra.bins();
-        let frequencies: Vec<f64> = bins.iter().map(|bin| if_hz + bin.0 * rate_hz).collect();
-        let levels = [0, 1].map(|channel| {
-            let level = |bin: &(f64, [f64; 2])| 10.0 * (bin.1[channel] / full_power).log10();
-            bins.iter().map(level).collect::<Vec<f64>>()
-        });
-        npy::write(&job.out, "frequencies.npy", &[], &frequencies)?;
-        npy::write(&job.out, "spectra.npy", &[bins.len()], &levels.concat())?;
-
-        let resolution_hz = spectra.resolution() * rate_hz;
-        outcome
-            .value("if_hz", if_hz)
-            .value("rate_hz", rate_hz)
-            .value("span_hz", band_hz)
-            .value("resolution_hz", resolution_hz)
-            .value("averages", spectra.averages)
-            .headline(
-                "Band",
-                format!("{} around {}", si_digits(band_hz, "Hz", 4), si(if_hz, "Hz")),
-            )
-            .headline("Resolution", si_digits(resolution_hz, "Hz", 3));
-        present(&frequencies, &levels, &mut outcome);
-        Ok(outcome)
+        let spectra = Spectra::new(self.bins as usize);
+        let mut mean = MeanSpectra {
+            summary: AnalyseSummary {
+                if_hz,
+                rate_hz,
+                span_hz,
+                resolution_hz: spectra.resolution() * rate_hz,
+                ..AnalyseSummary::default()
+            },
+            full_power: f64::from(rates.sizes.full_scale()).powi(2),
+            lines: Default::default(),
+            spectra,
+        };
+        self.acquire(run, &mut driver, span, &mut mean)?;
+        mean.save(run)?;
+        mean.present(run);
+        Ok(mean.summary)
     }
+}
 
+impl Analyse {
     /// The narrowest span that holds what was asked for, and its sample rate.
     fn pick_span(&self, rates: Rates) -> Result<(u8, f64)> {
         let widest = Filter::BAND * rates.analyser_hz()[0];
@@ -97,14 +153,15 @@ impl Analyse {
         let Some((span, rate_hz)) = spans.filter(|span| Filter::BAND * span.1 >= wanted).last()
         else {
             let (wanted, widest) = (si(wanted, "Hz"), si(widest.floor(), "Hz"));
-            bail!(WrongCall(format!(
-                "--span is {wanted}, and can be at most {widest}"
+            return Err(Error::Setting(format!(
+                "'span' is {wanted}, and can be at most {widest}"
             )));
         };
         let (reach, nyquist) = (rate_hz / 2.0, rates.sample_hz() / 2.0);
         if !(reach..=nyquist - reach).contains(&self.if_hz) {
-            bail!(WrongCall(format!(
-                "the band around an IF of {} passes 0 or the Nyquist frequency; keep --if {} from both, or narrow --span",
+            return Err(Error::Setting(format!(
+                "the band around an IF of {} passes 0 or the Nyquist frequency; keep 'if' {} from \
+                 both, or narrow 'span'",
                 si(self.if_hz, "Hz"),
                 si(reach, "Hz")
             )));
@@ -113,16 +170,15 @@ impl Analyse {
     }
 
     /// The tones of the simulated bench. REF has the IF alone.
-    fn input(&self, band_hz: f64) -> Vec<(f64, [f64; 2])> {
+    fn input(&self, span_hz: f64) -> Vec<(f64, [f64; 2])> {
         let usual = [(0.0, 0.5), (-0.2, 0.005), (0.2, 0.005)];
-        let at_dut: Vec<_> = match self.tones.len() {
-            0 => usual
-                .map(|(offset, level)| (self.if_hz + offset * band_hz, level))
+        let at_dut: Vec<_> = match &self.tones.0[..] {
+            [] => usual
+                .map(|(offset, level)| (self.if_hz + offset * span_hz, level))
                 .into(),
-            count => self
-                .tones
+            tones => tones
                 .iter()
-                .map(|&hz| (hz, 0.9 / count as f64))
+                .map(|&hz| (hz, 0.9 / tones.len() as f64))
                 .collect(),
         };
         let at_dut = at_dut.into_iter().map(|(hz, level)| (hz, [level, 0.0]));
@@ -131,59 +187,101 @@ impl Analyse {
 
     fn acquire(
         &self,
+        run: &mut Run,
         driver: &mut Driver,
         span: u8,
-        job: &Job,
-        outcome: &mut Outcome,
-    ) -> Result<Spectra> {
+        mean: &mut MeanSpectra,
+    ) -> Result<()> {
         let samples = u64::from(self.bins) * u64::from(self.averages);
         let blocks = samples.div_ceil(Sizes::BLOCK_SAMPLES.into());
-        let mut file = npy::Writer::create(&job.out, "iq.npy", &[2])?;
-        let (mut spectra, bar) = (Spectra::new(self.bins as usize), progress(blocks, "blocks"));
+        let iq = Array::new("iq", &["sample", "channel"]).unit("code");
+        let iq = run.rows(iq.capture(), &[2])?;
+        let mut acquisition =
+            Acquisition::new(blocks, "blocks", TIMEOUT).remedy(Driver::TIMEOUT_REMEDY);
         let mut expected = 0;
         driver.start_analyser(span, blocks as u32)?;
-        while let Some(block) = driver.next_block(TIMEOUT)? {
+        while let Some(block) =
+            run.next_saving(&mut acquisition, driver, Driver::next_block, |run| {
+                mean.save(run)
+            })?
+        {
             if std::mem::replace(&mut expected, block.number + 1) != block.number {
-                spectra.restart();
+                mean.spectra.restart();
             }
             for phasors in block.phasors() {
-                if spectra.averages < self.averages {
-                    file.write(&phasors)?;
-                    spectra.add(phasors);
+                if mean.spectra.averages < self.averages {
+                    run.append(&iq, &phasors);
+                    mean.spectra.add(phasors);
                 }
             }
-            outcome.clipped(block.clipped.contains(&true).into());
-            bar.inc(1);
+            run.clipped(block.clipped.contains(&true).into());
+            acquisition.advance(1);
         }
-        file.finish()?;
-        outcome
-            .dropped(driver.connection().dropped()?)
-            .used(driver.connection());
-        Ok(spectra)
+        run.count_dropped(driver).map(drop)
     }
 }
 
-fn present(frequencies: &[f64], levels: &[Vec<f64>; 2], outcome: &mut Outcome) {
-    let (mut section, mut peaks) = (Section::new("Spectra"), Vec::new());
-    for (name, levels) in CHANNELS.into_iter().zip(levels) {
-        let line = frequencies.iter().copied().zip(levels.iter().copied());
-        let (hz, level) = line
-            .clone()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_default();
-        outcome.headline(
-            &format!("{name} peak"),
-            format!("{level:.2} dBFS at {}", si(hz, "Hz")),
-        );
-        peaks.push((hz, level));
-        let plot = Plot::new(name)
-            .x_axis("Frequency", "Hz")
-            .y_axis("Level", "dBFS");
-        section = section.wide_plot(plot.line("", line));
+/// The spectra so far, in the units of the results.
+struct MeanSpectra {
+    spectra: Spectra,
+    /// The squared amplitude of a full-scale sine.
+    full_power: f64,
+    /// Hertz and dBFS of DUT and of REF, as they were last saved.
+    lines: [Vec<(f64, f64)>; 2],
+    summary: AnalyseSummary,
+}
+
+impl MeanSpectra {
+    fn save(&mut self, run: &mut Run) -> Result<()> {
+        if self.spectra.averages > self.summary.averages {
+            self.update();
+            let frequencies = Vec::from_iter(self.lines[0].iter().map(|bin| bin.0));
+            let levels = Vec::from_iter(self.lines.iter().flatten().map(|bin| bin.1));
+            let axis = Array::new("frequencies", &["frequencies"]).unit("Hz");
+            let spectra = Array::new("spectra", &["channel", "frequencies"]).unit("dBFS");
+            run.save(axis, &[], &frequencies)?;
+            run.save(spectra, &[frequencies.len()], &levels)?;
+        }
+        run.summary_so_far(&self.summary);
+        Ok(())
     }
-    let (peak_hz, peak_dbfs): (Vec<f64>, Vec<f64>) = peaks.into_iter().unzip();
-    outcome
-        .value("peak_hz", peak_hz)
-        .value("peak_dbfs", peak_dbfs)
-        .section(section);
+
+    fn update(&mut self) {
+        let (bins, summary) = (self.spectra.bins(), &mut self.summary);
+        self.lines = [0, 1].map(|channel| {
+            let point = |(offset, powers): &(f64, [f64; 2])| {
+                let level = 10.0 * (powers[channel] / self.full_power).log10();
+                (summary.if_hz + offset * summary.rate_hz, level)
+            };
+            bins.iter().map(point).collect()
+        });
+        let peaks = self.lines.each_ref().map(|line| {
+            let highest = line.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1));
+            highest.unwrap_or_default()
+        });
+        summary.averages = self.spectra.averages;
+        summary.peak_hz = Some(peaks.map(|peak| peak.0));
+        summary.peak_dbfs = Some(peaks.map(|peak| peak.1));
+    }
+
+    fn present(&self, run: &mut Run) {
+        let summary = &self.summary;
+        let (width, centre) = (si_digits(summary.span_hz, "Hz", 4), si(summary.if_hz, "Hz"));
+        run.headline("Band", format!("{width} around {centre}"))
+            .headline("Resolution", si_digits(summary.resolution_hz, "Hz", 3));
+        let Some((peak_hz, peak_dbfs)) = summary.peak_hz.zip(summary.peak_dbfs) else {
+            run.warn("no transform was completed, so there are samples but no spectra");
+            return;
+        };
+        let mut section = Section::new("Spectra");
+        for (channel, name) in CHANNELS.into_iter().enumerate() {
+            let (hz, level) = (si(peak_hz[channel], "Hz"), peak_dbfs[channel]);
+            run.headline(&format!("{name} peak"), format!("{level:.2} dBFS at {hz}"));
+            let plot = Plot::new(name)
+                .x_axis("Frequency", "Hz")
+                .y_axis("Level", "dBFS");
+            section = section.wide_plot(plot.line("", self.lines[channel].iter().copied()));
+        }
+        run.section(section);
+    }
 }

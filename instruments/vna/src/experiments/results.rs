@@ -1,148 +1,266 @@
-//! Corrects a sweep, and writes its files and its summary.
+//! Corrects a sweep, and saves its arrays and its summary.
 
-use std::str::FromStr;
-
-use anyhow::{Result, bail};
 use num_complex::Complex64;
-
-use qreadout_experiment::{Job, Outcome};
-use qreadout_formats::npy;
+use qreadout_experiment::{Array, Ending, Kind, Result, Run, Setting, SettingType, Value};
 use qreadout_formats::touchstone::{self, Notes};
 use qreadout_formats::units::{self, si, si_digits};
+use serde::Serialize;
+
+use super::ResonanceSummary;
+use super::fit::describe;
 use crate::report::{self, Axis};
 use crate::trace::cable;
 use crate::{Plan, Reading, Sweep, Trace, fit};
 
 /// The cable delay to remove.
-#[derive(Clone, Copy)]
-pub(super) enum Delay {
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Delay {
+    /// This one, which may be negative.
     Seconds(f64),
+    /// That of the fit, or with no resonance the slope of the phase.
     Auto,
 }
 
-impl FromStr for Delay {
-    type Err = units::Error;
+impl SettingType for Delay {
+    const KIND: Kind = Kind::Number;
+    const UNIT: &str = "s";
 
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Ok(match text.strip_prefix('-') {
-            _ if text.eq_ignore_ascii_case("auto") => Self::Auto,
-            Some(size) => Self::Seconds(-units::time(size)?),
-            None => Self::Seconds(units::time(text)?),
+    fn parse(value: &Value, _: &Setting) -> Result<Self, String> {
+        let text = value.to_string();
+        let seconds = match text.strip_prefix('-') {
+            _ if text.eq_ignore_ascii_case("auto") => return Ok(Self::Auto),
+            Some(size) => units::time(size).map(|seconds| -seconds),
+            None => units::time(&text),
+        };
+        seconds.map(Self::Seconds).map_err(|error| error.reason())
+    }
+
+    fn value(&self) -> Option<Value> {
+        Some(match self {
+            Self::Seconds(seconds) => Value::Number(*seconds),
+            Self::Auto => "auto".into(),
         })
     }
 }
 
-/// What lies between DUT ÷ REF and S21.
+/// What a [`Sweep`](super::Sweep) measured, and how.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct SweepSummary {
+    /// The columns of a table, if they had to be told from its values.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumed_columns: Option<String>,
+    /// What the stimulus generator and the local oscillator call themselves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generators: Option<[String; 2]>,
+    /// The converters' rate.
+    pub sample_rate_hz: f64,
+    /// The frequency at the reference DAC.
+    pub reference_hz: f64,
+    /// The passes that were asked for. The array `passes` has those that were made.
+    pub averages: u32,
+    /// The cable delay that was removed.
+    pub removed_delay_s: f64,
+    /// The gain that was divided out.
+    pub gain_db: f64,
+    /// Whether it was divided by a through.
+    pub calibrated: bool,
+    /// The points that were measured.
+    pub points: usize,
+    /// Their lowest frequency.
+    pub start_hz: f64,
+    /// Their highest frequency.
+    pub stop_hz: f64,
+    /// The IF, where generators were used.
+    pub if_hz: Option<f64>,
+    /// The inverse of the mean summing time.
+    pub ifbw_hz: f64,
+    /// The wait from a trigger to the sum.
+    pub dead_time_s: f64,
+    /// The mean time from one point to the next.
+    pub point_time_s: f64,
+    /// What it ran along.
+    pub axis: Axis,
+    /// Whether the sweep or its fit was interrupted.
+    pub interrupted: bool,
+    /// The fit, if one was asked for and finished.
+    #[serde(flatten)]
+    pub fit: Option<ResonanceSummary>,
+}
+
+/// What turns DUT ÷ REF into S21.
 pub(super) struct Corrections {
     pub gain: f64,
     pub through: Option<Trace>,
     pub delay: Option<Delay>,
 }
 
-impl Corrections {
-    /// The frequency and S21 of each reading.
-    fn apply(&self, readings: &[Reading], outcome: &mut Outcome) -> Vec<(f64, Complex64)> {
-        let calibrated = |reading: &Reading| {
-            let hz = reading.tone.hz;
-            let through = self
-                .through
-                .as_ref()
-                .map_or(Complex64::ONE, |t| t.on_spiral(hz).0);
-            (hz, reading.ratio / (self.gain * through))
+/// The results of a sweep, which can be saved at any point of it.
+pub(super) struct Results {
+    pub summary: SweepSummary,
+    notes: Notes,
+    corrections: Corrections,
+    /// The clipped and the dropped points that the run has been told of.
+    clipped: u64,
+    dropped: u64,
+}
+
+impl Results {
+    pub fn new(plan: &Plan, axis: Axis, notes: Notes, corrections: Corrections) -> Self {
+        let summary = SweepSummary {
+            sample_rate_hz: plan.rates.sample_hz(),
+            reference_hz: plan.rates.reference_hz(),
+            averages: plan.averages,
+            removed_delay_s: match corrections.delay {
+                Some(Delay::Seconds(seconds)) => seconds,
+                _ => 0.0,
+            },
+            gain_db: 20.0 * corrections.gain.log10(),
+            calibrated: corrections.through.is_some(),
+            if_hz: plan.if_hz(),
+            ifbw_hz: plan.bandwidth_hz(),
+            dead_time_s: plan.dead_time(),
+            point_time_s: plan.point_time(),
+            axis,
+            ..SweepSummary::default()
         };
-        let values: Vec<_> = readings.iter().map(calibrated).collect();
-        let delay = match self.delay {
-            None => 0.0,
-            Some(Delay::Seconds(seconds)) => seconds,
-            Some(Delay::Auto) => {
-                fit::delay(&values.iter().copied().collect()).unwrap_or_else(|| {
-                    outcome
-                        .warn("there are too few frequencies to find a delay, so none was removed");
-                    0.0
-                })
-            }
-        };
-        if self.delay.is_some() {
-            outcome.headline("Delay removed", si_digits(delay, "s", 4));
+        Self {
+            summary,
+            notes,
+            corrections,
+            clipped: 0,
+            dropped: 0,
         }
-        let gain_db = 20.0 * self.gain.log10();
-        outcome
-            .headline("DUT gain, divided out", format!("{gain_db:.1} dB"))
-            .value("removed_delay_s", delay)
-            .value("gain_db", gain_db)
-            .value("calibrated", self.through.is_some());
-        let without_cable = |(hz, value): (f64, Complex64)| (hz, value / cable(hz, delay));
-        values.into_iter().map(without_cable).collect()
+    }
+
+    /// Saves the points that have been measured so far.
+    pub fn save(&mut self, run: &mut Run, sweep: &Sweep) -> Result<()> {
+        let axis = self.summary.axis;
+        let array = |name| Array::new(name, &[axis.dim()]);
+        let power_unit = self.summary.if_hz.map_or("dBFS", |_| "dBm");
+
+        let frequencies = column(sweep, |reading| reading.tone.hz);
+        let s21 = column(sweep, |reading| self.s21(reading));
+        let powers = column(sweep, |reading| reading.tone.dbm);
+        let clipped = column(sweep, |reading| u8::from(reading.clipped));
+        let passes = column(sweep, |reading| reading.passes);
+        run.save(array("frequencies").unit("Hz"), &[], &frequencies)?;
+        run.save(array("s21"), &[], &s21)?;
+        run.save(array("powers").unit(power_unit), &[], &powers)?;
+        run.save(array("clipped"), &[], &clipped)?;
+        run.save(array("passes"), &[], &passes)?;
+
+        let trace = Trace::from_iter(frequencies.into_iter().zip(s21));
+        match axis {
+            Axis::Power => (),
+            Axis::Time => {
+                let times = column(sweep, |reading| self.place(reading));
+                run.save(array("times").unit("s"), &[], &times)?;
+            }
+            Axis::Frequency | Axis::LogFrequency => {
+                let text = touchstone::s21_text(self.notes, merge_repeats(&trace));
+                run.save_file("sweep.s2p", text)?;
+            }
+        }
+
+        self.summary.points = trace.points().len();
+        (self.summary.start_hz, self.summary.stop_hz) = trace.range();
+        let clipped = clipped.into_iter().map(u64::from).sum();
+        run.clipped(clipped - self.clipped)
+            .dropped(sweep.dropped - self.dropped)
+            .summary_so_far(&self.summary);
+        (self.clipped, self.dropped) = (clipped, sweep.dropped);
+        Ok(())
+    }
+
+    /// Saves a sweep that has ended, and only then makes the fits, which can take long.
+    pub fn finish(mut self, run: &mut Run, sweep: &Sweep, fits: bool) -> Result<SweepSummary> {
+        self.save(run, sweep)?;
+        if self.corrections.delay == Some(Delay::Auto) {
+            self.summary.removed_delay_s = find_delay(run, self.trace(sweep))?;
+            run.used("delay", self.summary.removed_delay_s);
+            self.save(run, sweep)?;
+        }
+        self.present(run, sweep);
+
+        if fits {
+            let kind = self.notes.reflection.then_some(fit::Kind::Reflection);
+            let trace = self.trace(sweep);
+            let fitted = run.analyse(move || (fit::fit(&trace, kind), trace));
+            if let Some((found, trace)) = run.unless_lost(fitted)? {
+                self.summary.fit = Some(describe(run, &trace, found.as_ref().ok()));
+                if let Err(absent) = found {
+                    run.warn(absent);
+                }
+            }
+        }
+        self.summary.interrupted = run.ended() == Ending::Interrupted;
+        Ok(self.summary)
+    }
+
+    fn s21(&self, reading: &Reading) -> Complex64 {
+        let (hz, Corrections { gain, through, .. }) = (reading.tone.hz, &self.corrections);
+        let through = through
+            .as_ref()
+            .map_or(Complex64::ONE, |t| t.on_spiral(hz).0);
+        reading.ratio / (gain * through) / cable(hz, self.summary.removed_delay_s)
+    }
+
+    /// Where a reading lies along the sweep's axis.
+    fn place(&self, reading: &Reading) -> f64 {
+        match self.summary.axis {
+            Axis::Frequency | Axis::LogFrequency => reading.tone.hz,
+            Axis::Power => reading.tone.dbm,
+            Axis::Time => reading.index as f64 * self.summary.point_time_s,
+        }
+    }
+
+    /// S21 against frequency.
+    fn trace(&self, sweep: &Sweep) -> Trace {
+        let point = |reading: &Reading| (reading.tone.hz, self.s21(reading));
+        sweep.readings.iter().map(point).collect()
+    }
+
+    fn present(&self, run: &mut Run, sweep: &Sweep) {
+        let summary = &self.summary;
+        if self.corrections.delay.is_some() {
+            run.headline("Delay removed", si_digits(summary.removed_delay_s, "s", 4));
+        }
+        let range = match [summary.start_hz, summary.stop_hz].map(|hz| si_digits(hz, "Hz", 7)) {
+            [only, _] if summary.start_hz == summary.stop_hz => only,
+            [start, stop] => format!("{start} to {stop}"),
+        };
+        let point = |reading: &Reading| (self.place(reading), self.s21(reading));
+        let plotted: Trace = sweep.readings.iter().map(point).collect();
+        run.headline(
+            "DUT gain, divided out",
+            format!("{:.1} dB", summary.gain_db),
+        )
+        .headline("Points", summary.points)
+        .headline("Frequency", range)
+        .headline("IF bandwidth", si_digits(summary.ifbw_hz, "Hz", 4))
+        .headline("Point time", si(summary.point_time_s, "s"))
+        .section(report::sweep("S21", summary.axis, plotted.points()));
     }
 }
 
-/// Gives S21 against frequency. A sweep that ended early fails the command once it is saved.
-pub(super) fn save(
-    plan: &Plan,
-    mut sweep: Sweep,
-    (axis, notes): (Axis, Notes),
-    corrections: &Corrections,
-    job: &mut Job,
-    outcome: &mut Outcome,
-) -> Result<Trace> {
-    let (readings, planned) = (&sweep.readings, plan.tones().len());
-    let ending = match sweep.error.take() {
-        Some(error) if readings.is_empty() => bail!(error),
-        None if readings.is_empty() => bail!("the sweep was interrupted before its first point"),
-        Some(error) => Some(error.to_string()),
-        None => sweep
-            .interrupted
-            .then(|| "the sweep was interrupted".into()),
+/// A value for each point that has been measured.
+fn column<T>(sweep: &Sweep, value: impl Fn(&Reading) -> T) -> Vec<T> {
+    let measured = sweep.readings.iter().filter(|reading| reading.passes > 0);
+    measured.map(value).collect()
+}
+
+/// The cable delay of a trace, or 0 with a warning.
+fn find_delay(run: &mut Run, trace: Trace) -> Result<f64> {
+    let found = run.analyse(move || fit::delay(&trace));
+    let reason = match run.unless_lost(found)? {
+        Some(Some(seconds)) => return Ok(seconds),
+        Some(None) => "there are too few frequencies to find a delay",
+        None => "the search for the delay was interrupted",
     };
-    if let Some(ending) = ending {
-        outcome.fail(format!(
-            "{ending}; {} of {planned} points are kept",
-            readings.len()
-        ));
-    }
-
-    let (frequencies, s21): (Vec<_>, Vec<_>) =
-        corrections.apply(readings, outcome).into_iter().unzip();
-    let powers: Vec<f64> = readings.iter().map(|reading| reading.tone.dbm).collect();
-    let times: Vec<f64> = readings
-        .iter()
-        .map(|r| r.index as f64 * plan.point_time())
-        .collect();
-    let clipped: Vec<u8> = readings
-        .iter()
-        .map(|reading| reading.clipped.into())
-        .collect();
-    let passes: Vec<u32> = readings.iter().map(|reading| reading.passes).collect();
-    npy::write(&job.out, "frequencies.npy", &[], &frequencies)?;
-    npy::write(&job.out, "s21.npy", &[], &s21)?;
-    npy::write(&job.out, "powers.npy", &[], &powers)?;
-    npy::write(&job.out, "clipped.npy", &[], &clipped)?;
-    npy::write(&job.out, "passes.npy", &[], &passes)?;
-
-    let along = |places: &[f64]| Trace::from_iter(places.iter().copied().zip(s21.iter().copied()));
-    let trace = along(&frequencies);
-    job.out.remove("times.npy")?;
-    job.out.remove("sweep.s2p")?;
-    let plotted = match axis {
-        Axis::Power => along(&powers),
-        Axis::Time => {
-            npy::write(&job.out, "times.npy", &[], &times)?;
-            along(&times)
-        }
-        Axis::Frequency | Axis::LogFrequency => {
-            touchstone::write_s21(&job.out, "sweep.s2p", notes, merge_repeats(&trace))?;
-            trace.clone()
-        }
-    };
-
-    summarise(plan, &trace, outcome);
-    outcome
-        .value("axis", axis)
-        .value("interrupted", sweep.interrupted)
-        .clipped(readings.iter().filter(|reading| reading.clipped).count() as u64)
-        .dropped(sweep.dropped)
-        .section(report::sweep("S21", axis, plotted.points()));
-    Ok(trace)
+    run.warn(format!("{reason}, so none was removed"));
+    Ok(0.0)
 }
 
 /// Touchstone takes a frequency that does not rise as the start of noise parameters.
@@ -151,24 +269,4 @@ fn merge_repeats(trace: &Trace) -> impl Iterator<Item = (f64, Complex64)> {
         let sum: Complex64 = same.iter().map(|point| point.1).sum();
         (same[0].0, sum / same.len() as f64)
     })
-}
-
-fn summarise(plan: &Plan, trace: &Trace, outcome: &mut Outcome) {
-    let (start, stop) = trace.range();
-    let range = match [start, stop].map(|hz| si_digits(hz, "Hz", 7)) {
-        [only, _] if start == stop => only,
-        [start, stop] => format!("{start} to {stop}"),
-    };
-    outcome
-        .value("points", trace.points().len())
-        .value("start_hz", start)
-        .value("stop_hz", stop)
-        .value("if_hz", plan.if_hz())
-        .value("ifbw_hz", plan.bandwidth_hz())
-        .value("dead_time_s", plan.dead_time())
-        .value("point_time_s", plan.point_time())
-        .headline("Points", trace.points().len())
-        .headline("Frequency", range)
-        .headline("IF bandwidth", si_digits(plan.bandwidth_hz(), "Hz", 4))
-        .headline("Point time", si(plan.point_time(), "s"));
 }

@@ -1,62 +1,50 @@
-//! How `vna` is served.
+//! What SCPI and the live page do with the network analyser.
 
-mod scpi;
-mod steele;
+use qreadout_experiment::simulation::{Description, Recording};
+use qreadout_experiment::{Experiment, Input, Result, Served, Value, Values};
 
-use std::path::Path;
+use super::Sweep;
+use crate::scene::{self, Recorded};
+use crate::{Dut, TraceFile};
 
-use anyhow::Result;
-
-use super::scene::{self, Recorded, Scene};
-use super::{Dut, TraceFile};
-use qreadout_experiment::simulation::{Description, Laboratory};
-use qreadout_serve::{Recording, Service, Values};
-
-pub(super) const SERVICE: Service = Service {
+pub(super) const SERVED: Served = Served {
+    switches: &["fit"],
+    settings: Some(&[
+        "start", "stop", "points", "ifbw", "power", "averages", "delay", "log",
+    ]),
     initial,
-    scpi: scpi::COMMANDS,
-    compat: Some(steele::serve),
-    recording: Some(("--dut", read)),
-    ..Service::new(
-        &["sweep", "--fit"],
-        &[
-            "start", "stop", "points", "ifbw", "power", "averages", "delay", "log",
-        ],
-        Laboratory::stage::<Scene>,
-    )
+    recording: Some(("dut", read)),
+    ..Served::new(Sweep::NAME)
 };
 
-/// Where a board's sweep starts out: with generators, and with its own DAC.
+/// A board's first range of frequencies: with generators, and with its own DAC.
 const RANGES_HZ: [(f64, f64); 2] = [(4e9, 8e9), (1e6, 40e6)];
 
-fn read(path: &Path) -> Result<Recording> {
-    let recorded = Recorded::new(&TraceFile::read(path, None, None)?);
+fn read(input: &Input) -> Result<Recording> {
+    let recorded = Recorded::new(&TraceFile::read(input, None, None)?);
     let described = serde_json::to_value(&recorded)?;
     Ok((Box::new(recorded), described))
 }
 
-/// What a served simulation measures.
-fn dut(simulation: &Description, direct: bool) -> Dut {
-    scene::dut(simulation.recording().unwrap_or_default().as_ref(), direct)
-}
-
-/// SCPI clients ask for these before they set them, so none can be left to the command's default.
-fn initial(simulation: Option<&Description>, given: &Values) -> Vec<(&'static str, String)> {
-    let direct = given.contains_key("direct");
-    let usual = simulation.map(|simulation| dut(simulation, direct).usual_frequencies());
+/// SCPI clients ask for these before they set them, so each needs a value from the start.
+fn initial(simulation: Option<&Description>, given: &Values) -> Vec<(&'static str, f64)> {
+    let direct = given
+        .get("direct")
+        .is_some_and(|on| *on != Value::Switch(false));
+    let usual = simulation.map(|simulation| {
+        let recorded = simulation.recording().unwrap_or_default();
+        scene::dut(recorded.as_ref(), direct).usual_frequencies()
+    });
     let ends = usual
         .as_ref()
         .and_then(|usual| Some((*usual.first()?, *usual.last()?)));
     let (start, stop) = ends.unwrap_or(RANGES_HZ[usize::from(direct)]);
-    let values = [
+    let points = usual.map_or(Dut::POINTS, |usual| usual.len());
+    vec![
         ("start", start),
         ("stop", stop),
-        (
-            "points",
-            usual.map_or(Dut::POINTS, |usual| usual.len()) as f64,
-        ),
+        ("points", points as f64),
         ("ifbw", if direct { 1e3 } else { 100e3 }),
         ("power", if direct { 0.0 } else { -20.0 }),
-    ];
-    values.map(|(name, value)| (name, value.to_string())).into()
+    ]
 }

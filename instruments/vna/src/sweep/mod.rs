@@ -5,11 +5,11 @@ mod run;
 mod timing;
 
 use num_complex::Complex64;
+use qreadout_device::generator::{Generator, Tone};
 
 pub use plan::Plan;
 
 use super::Error;
-use qreadout_device::generator::{Generator, Tone};
 
 /// What a sweep is asked to be.
 #[derive(Clone, Debug)]
@@ -94,6 +94,8 @@ pub struct Sweep {
     pub dropped: u64,
     /// It was told to stop.
     pub interrupted: bool,
-    /// What ended it early.
+    /// What ended it early, or else what failed as it ended.
     pub error: Option<Error>,
+    /// A message for each generator that could not be switched off, whatever `error` holds.
+    pub left_on: Vec<String>,
 }

@@ -1,11 +1,11 @@
 //! A sweep, rounded to what the hardware can do.
 
+use qreadout_device::generator::{Stepping, Tone};
+use qreadout_formats::units::si;
 use qreadout_rtl::vna::Sizes;
 
 use super::timing::Timing;
 use super::{Generators, Settings};
-use qreadout_device::generator::{Stepping, Tone};
-use qreadout_formats::units::si;
 use crate::{Error, Rates, Sequence, Step, Trigger};
 
 /// The part by which a sum's length may change so that it holds whole periods: of the IF, and of
@@ -41,7 +41,7 @@ const DIRECT_PULSE_CLOCKS: u64 = 8;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(super) rates: Rates,
+    pub(crate) rates: Rates,
     pub(super) tones: Vec<Tone>,
     /// It has a step for each tone, or one for all.
     pub(super) sequence: Sequence,
@@ -49,8 +49,8 @@ pub struct Plan {
     pub(super) longest_run: usize,
     /// The stimulus less the local oscillator, where there is one.
     pub(super) lo_offset_hz: Option<f64>,
-    pub(super) lo_dbm: f64,
-    pub(super) averages: u32,
+    pub(crate) lo_dbm: f64,
+    pub(crate) averages: u32,
 }
 
 impl Plan {
@@ -71,8 +71,10 @@ impl Plan {
             averages: settings.averages,
         };
         match generators {
-            Some(both) => plan.mix(settings, [both.stimulus.stepping(), both.lo.stepping()])?,
-            None => plan.follow(settings)?,
+            Some(both) => {
+                plan.plan_mixed(settings, [both.stimulus.stepping(), both.lo.stepping()])?
+            }
+            None => plan.plan_direct(settings)?,
         }
         if plan.holds_one_tone() {
             plan.sequence.steps.truncate(1);
@@ -117,7 +119,7 @@ impl Plan {
         self.tones.iter().all(|tone| *tone == self.tones[0])
     }
 
-    fn mix(&mut self, settings: &Settings, stepping: [Stepping; 2]) -> Result<(), Error> {
+    fn plan_mixed(&mut self, settings: &Settings, stepping: [Stepping; 2]) -> Result<(), Error> {
         let (rates, if_hz) = (self.rates, settings.if_hz);
         rates.frequency(if_hz)?;
         let timing = Timing::new(
@@ -127,7 +129,7 @@ impl Plan {
         )?;
         if (timing.sum as f64) < (rates.clock_hz / if_hz).round() {
             return Err(Error::BadInput(format!(
-                "the IF bandwidth of {} is above the IF of {}; lower --ifbw",
+                "the IF bandwidth of {} is above the IF of {}; lower 'ifbw'",
                 si(rates.seconds(timing.sum).recip(), "Hz"),
                 si(if_hz, "Hz")
             )));
@@ -152,7 +154,7 @@ impl Plan {
         Ok(())
     }
 
-    fn follow(&mut self, settings: &Settings) -> Result<(), Error> {
+    fn plan_direct(&mut self, settings: &Settings) -> Result<(), Error> {
         let rates = self.rates;
         let timing = Timing::new(settings, rates, DIRECT_DEAD_SECONDS)?;
         let mut windows = Vec::new();
@@ -189,7 +191,7 @@ fn check(settings: &Settings) -> Result<(), Error> {
             tone.dbm
         ),
         (_, Some(hz)) if hz <= 0.0 || hz.is_nan() => {
-            format!("--ifbw is {hz} Hz, and must be above 0")
+            format!("'ifbw' is {hz} Hz, and must be above 0")
         }
         _ if settings.tones.is_empty() || settings.averages == 0 => {
             "a sweep needs a point, and a pass to average".into()
@@ -204,7 +206,7 @@ fn direct_amplitude(tone: Tone, rates: Rates) -> Result<u32, Error> {
     if !(LOWEST_DIRECT_HZ..=highest).contains(&tone.hz) {
         return Err(Error::BadInput(format!(
             "a point is at {}, and the board alone measures from {} to {}, just below its Nyquist \
-             frequency; change --start and --stop, or leave out --direct",
+             frequency; change 'start' and 'stop', or leave out 'direct'",
             si(tone.hz, "Hz"),
             si(LOWEST_DIRECT_HZ, "Hz"),
             si(highest, "Hz")
@@ -214,7 +216,7 @@ fn direct_amplitude(tone: Tone, rates: Rates) -> Result<u32, Error> {
     let codes = full_scale * 10_f64.powf(tone.dbm / 20.0);
     if !(1.0..=full_scale).contains(&codes) {
         return Err(Error::BadInput(format!(
-            "the power is {} dB, and the DAC gives {:.0} to 0 dB of its full scale; change --power",
+            "the power is {} dB, and the DAC gives {:.0} to 0 dB of its full scale; change 'power'",
             tone.dbm,
             (-20.0 * full_scale.log10()).ceil()
         )));

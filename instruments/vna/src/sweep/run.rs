@@ -4,27 +4,29 @@ use std::ops::Range;
 use std::time::Duration;
 
 use num_complex::Complex64;
-
-use super::{Generators, Plan, Reading, Sweep};
 use qreadout_device as device;
 use qreadout_device::generator::Tone;
+use qreadout_experiment::{Acquisition, Ending};
+
+use super::{Generators, Plan, Reading, Sweep};
 use crate::{Driver, Error, Point, Sequence};
 
-/// The device's time between two chances to interrupt.
+/// The device's time between two chances to interrupt. A simulation's waits decide when each pass
+/// begins, so another value would change the noise that a seed gives.
 const POLL: Duration = Duration::from_millis(10);
 /// How much longer than twice its own time a point may take to arrive.
-const PATIENCE_SECONDS: f64 = 2.0;
+const TIMEOUT_SECONDS: f64 = 2.0;
 /// REF counts as absent below this many codes of 14 bits, over the root of the samples summed.
 /// That is 10 standard deviations of an ADC with 4.5 codes of noise.
 const LEAST_REFERENCE: f64 = 64.0;
 
 /// A sweep under way.
-struct Progress<'a, F> {
+struct Sweeper<'a, F> {
     plan: &'a Plan,
     driver: &'a mut Driver,
     generators: Option<&'a mut Generators>,
-    carry_on: F,
-    points: u64,
+    acquisition: &'a mut Acquisition,
+    pause: F,
     sweep: Sweep,
 }
 
@@ -37,7 +39,46 @@ impl Plan {
         &self,
         driver: &mut Driver,
         generators: Option<&mut Generators>,
-        carry_on: impl FnMut(u64) -> bool,
+        mut carry_on: impl FnMut(u64) -> bool,
+    ) -> Sweep {
+        let mut acquisition = self.acquisition();
+        let mut sweep =
+            self.measure(driver, generators, &mut acquisition, |so_far, _| {
+                match so_far.cause().is_some() || carry_on(so_far.done()) {
+                    true => Ok(()),
+                    false => Err(device::Error::Cancelled.into()),
+                }
+            });
+        match acquisition.take_cause() {
+            None => (),
+            Some(Error::Device(device::Error::Cancelled)) => sweep.interrupted = true,
+            Some(Error::Timeout(_)) => {
+                let (what, limit) = ("no record arrived", self.timeout());
+                sweep.error = Some(device::Error::Timeout { what, limit }.into());
+            }
+            cause => sweep.error = cause,
+        }
+        sweep
+    }
+
+    /// The wait for the points of all passes.
+    pub(crate) fn acquisition(&self) -> Acquisition {
+        let total = self.tones.len() as u64 * u64::from(self.averages);
+        Acquisition::new(total, "points", self.timeout())
+            .remedy(Driver::TIMEOUT_REMEDY)
+            .polling(POLL)
+    }
+
+    /// Makes the sweep and switches the generators off. What ends it early is left in `acquisition`.
+    ///
+    /// `pause` is called before each point, and its error stops the sweep. It sees a reading for
+    /// every tone, of which those still to come have no passes.
+    pub(crate) fn measure(
+        &self,
+        driver: &mut Driver,
+        generators: Option<&mut Generators>,
+        acquisition: &mut Acquisition,
+        pause: impl FnMut(&Acquisition, &Sweep) -> Result<(), Error>,
     ) -> Sweep {
         let blank = |(index, &tone)| Reading {
             index,
@@ -46,24 +87,34 @@ impl Plan {
             passes: 0,
             clipped: false,
         };
-        let mut progress = Progress {
+        let mut sweeper = Sweeper {
             plan: self,
             driver,
             generators,
-            carry_on,
-            points: 0,
+            acquisition,
+            pause,
             sweep: Sweep {
                 readings: self.tones.iter().enumerate().map(blank).collect(),
                 dropped: 0,
                 interrupted: false,
                 error: None,
+                left_on: Vec::new(),
             },
         };
-        let (measured, stopped) = (progress.all_passes(), progress.stop());
-        let mut sweep = progress.sweep;
-        sweep.error = measured.and(stopped).err();
-        sweep.readings.retain(|reading| reading.passes > 0);
-        sweep
+        if let Err(error) = sweeper.all_passes() {
+            sweeper.acquisition.stop(sweeper.driver, error);
+        }
+        sweeper.finish()
+    }
+
+    fn timeout(&self) -> Duration {
+        let longest = self
+            .sequence
+            .steps
+            .iter()
+            .map(|step| step.point_clocks)
+            .max();
+        Duration::from_secs_f64(TIMEOUT_SECONDS + 2.0 * self.rates.seconds(longest.unwrap_or(0)))
     }
 
     fn sequence_for(&self, part: Range<usize>) -> Sequence {
@@ -80,7 +131,7 @@ impl Plan {
     }
 }
 
-impl<F: FnMut(u64) -> bool> Progress<'_, F> {
+impl<F: FnMut(&Acquisition, &Sweep) -> Result<(), Error>> Sweeper<'_, F> {
     fn all_passes(&mut self) -> Result<(), Error> {
         let plan = self.plan;
         if plan.rates != self.driver.rates() || plan.if_hz().is_some() != self.generators.is_some()
@@ -92,7 +143,7 @@ impl<F: FnMut(u64) -> bool> Progress<'_, F> {
         let (points, longest) = (plan.tones.len(), plan.longest_run);
         for first in (0..plan.averages).flat_map(|_| (0..points).step_by(longest)) {
             self.one_run(first..points.min(first.saturating_add(longest)))?;
-            if self.sweep.interrupted {
+            if self.acquisition.cause().is_some() {
                 break;
             }
         }
@@ -100,37 +151,29 @@ impl<F: FnMut(u64) -> bool> Progress<'_, F> {
     }
 
     fn one_run(&mut self, part: Range<usize>) -> Result<(), Error> {
-        let sequence = self.plan.sequence_for(part.clone());
-        self.driver.load(&sequence)?;
+        self.driver.load(&self.plan.sequence_for(part.clone()))?;
         self.program(&self.plan.tones[part.clone()])?;
         self.driver.start(part.len() as u32)?;
 
-        let longest = sequence.steps.iter().map(|step| step.point_clocks).max();
-        let seconds = PATIENCE_SECONDS + 2.0 * self.plan.rates.seconds(longest.unwrap_or(0));
-        let (limit, mut waited) = (Duration::from_secs_f64(seconds), Duration::ZERO);
-        loop {
-            // After a stop, the points that are already in the queue are still read.
-            if !self.sweep.interrupted && !(self.carry_on)(self.points) {
-                self.sweep.interrupted = true;
-                self.driver.connection().stop()?;
-            }
-            match self.driver.next_point(POLL) {
-                Ok(Some(point)) => {
-                    self.add(&part, point)?;
-                    waited = Duration::ZERO;
-                }
-                Ok(None) => break,
-                Err(Error::Device(device::Error::Timeout { what, .. })) => {
-                    waited += POLL;
-                    if waited > limit {
-                        return Err(device::Error::Timeout { what, limit }.into());
-                    }
-                }
-                Err(error) => return Err(error),
-            }
+        while let Some(point) = self.next_point() {
+            self.add(&part, point)?;
         }
-        self.sweep.dropped += self.driver.connection().dropped()?;
+        if self.acquisition.cause().map(Error::ending) != Some(Ending::Lost) {
+            self.sweep.dropped += self.driver.connection().dropped()?;
+        }
         Ok(())
+    }
+
+    fn next_point(&mut self) -> Option<Point> {
+        let mut pause = |so_far: &Acquisition| (self.pause)(so_far, &self.sweep);
+        // The acquisition pauses only when it has to wait.
+        if self.driver.connection().has_record()
+            && let Err(error) = pause(self.acquisition)
+        {
+            self.acquisition.stop(self.driver, error);
+        }
+        self.acquisition
+            .next(self.driver, Driver::next_point, pause)
     }
 
     fn program(&mut self, tones: &[Tone]) -> Result<(), Error> {
@@ -177,17 +220,26 @@ impl<F: FnMut(u64) -> bool> Progress<'_, F> {
         reading.passes += 1;
         reading.ratio += (ratio - reading.ratio) / f64::from(reading.passes);
         reading.clipped |= point.clipped.contains(&true);
-        self.points += 1;
+        self.acquisition.advance(1);
         Ok(())
     }
 
-    /// Tries everything, even after a failure, so that no power is left on the DUT.
-    fn stop(&mut self) -> Result<(), Error> {
+    /// Takes every step even if one fails, so that no power is left on the DUT.
+    fn finish(self) -> Sweep {
+        let mut sweep = self.sweep;
         let stopped = self.driver.connection().stop();
-        if let Some(generators) = &mut self.generators {
-            let (stimulus, lo) = (generators.stimulus.switch_off(), generators.lo.switch_off());
-            stimulus.and(lo)?;
+        if let Some(Generators { stimulus, lo }) = self.generators {
+            for (name, generator) in [("stimulus generator", stimulus), ("local oscillator", lo)] {
+                if let Err(error) = generator.switch_off() {
+                    sweep
+                        .left_on
+                        .push(format!("the {name} may still be on: {error}"));
+                    sweep.error.get_or_insert(error.into());
+                }
+            }
         }
-        Ok(stopped?)
+        sweep.error = sweep.error.or(stopped.err().map(Error::from));
+        sweep.readings.retain(|reading| reading.passes > 0);
+        sweep
     }
 }

@@ -1,8 +1,9 @@
 //! How a point's time divides into dead time and sum.
 
-use super::Settings;
 use qreadout_formats::units::si;
-use crate::tuning::Window;
+
+use super::Settings;
+use crate::tuning::SumWindow;
 use crate::{Error, Rates, Sequence, Step};
 
 const DEFAULT_SUM_SECONDS: f64 = 1e-3;
@@ -31,14 +32,14 @@ impl Timing {
     }
 
     /// The best window for `hz` whose length is within the part `slack` of the sum.
-    pub fn window(&self, rates: Rates, hz: f64, slack: f64) -> Option<Window> {
+    pub fn window(&self, rates: Rates, hz: f64, slack: f64) -> Option<SumWindow> {
         let spare = (self.sum as f64 * slack) as u64;
         let room = self.point.map_or(u64::MAX, |point| point - self.dead);
         rates.nearest_window(hz, self.sum, self.sum - spare..=room.min(self.sum + spare))
     }
 
     /// The whole periods of `hz` that fill the sum, or those that fit in it if the point time is fixed.
-    pub fn whole_periods(&self, rates: Rates, hz: f64) -> Window {
+    pub fn whole_periods(&self, rates: Rates, hz: f64) -> SumWindow {
         let periods = hz * rates.seconds(self.sum);
         let periods = if self.point.is_some() {
             periods.floor()
@@ -55,7 +56,7 @@ impl Timing {
             None => Ok(self.dead),
             Some(point) if sum <= point - self.dead => Ok(point - sum),
             Some(point) => Err(Error::BadInput(format!(
-                "the dead time of {} and the sum of {} exceed the point time of {}; raise --ifbw or --point-time",
+                "the dead time of {} and the sum of {} exceed the point time of {}; raise 'ifbw' or 'point_time'",
                 time(self.dead),
                 time(sum),
                 time(point)
@@ -64,10 +65,10 @@ impl Timing {
     }
 
     /// A step for each window and amplitude.
-    pub fn sequence(&self, rates: Rates, windows: &[(Window, u32)]) -> Result<Sequence, Error> {
+    pub fn sequence(&self, rates: Rates, windows: &[(SumWindow, u32)]) -> Result<Sequence, Error> {
         let longest = windows.iter().map(|(window, _)| window.clocks).max();
         let dead = self.dead_before(longest.unwrap_or(0), rates)?;
-        let step = |&(window, amplitude): &(Window, u32)| {
+        let step = |&(window, amplitude): &(SumWindow, u32)| {
             let frequency = rates.frequency(rates.window_hz(window))?;
             Ok(Step::new(frequency, dead + window.clocks, amplitude))
         };

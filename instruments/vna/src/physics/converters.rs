@@ -4,13 +4,13 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use qreadout_cosim::{Pin, Simulation};
+use qreadout_device::generator::Tone;
+use qreadout_device::{Activity, Bench, BenchError, Progress};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 
-use super::source::{Rig, Wiring, amplitude};
-use qreadout_device::{Activity, Bench, BenchError, Progress};
-use qreadout_device::generator::Tone;
+use super::{Rig, Wiring, amplitude};
 
 /// The time constant with which both channels follow a step of the generators.
 const SETTLING_SECONDS: f64 = 100e-9;

@@ -8,11 +8,12 @@ mod solve;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use qreadout_experiment::Choice;
+use qreadout_formats::units::si;
 use serde::Serialize;
 
-use super::Trace;
-use super::trace::cable;
-use qreadout_formats::units::si;
+use crate::Trace;
+use crate::trace::cable;
 use solve::{Level, Scaled, Solution};
 
 const FEWEST_POINTS: usize = 8;
@@ -30,7 +31,7 @@ const NARROW_REACH: f64 = 5.0;
 const NARROW: f64 = 8.0;
 
 /// How a resonator is coupled, which decides how its loaded Q divides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Choice)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Kind {
@@ -141,7 +142,7 @@ pub struct Fit {
 
 impl Fit {
     /// A sweep of fewer linewidths shows too little of the baseline to tell a bend from a line.
-    pub(super) const FEW_LINEWIDTHS: f64 = 1.5;
+    pub(crate) const FEW_LINEWIDTHS: f64 = 1.5;
 
     /// The fitted value at `hz`, with the phase running as in the trace.
     pub fn at(&self, hz: f64) -> Complex64 {
@@ -154,7 +155,7 @@ impl Fit {
     }
 
     /// A value of the trace, with the phase running forwards and the cable taken out.
-    pub(super) fn without_cable(&self, hz: f64, value: Complex64) -> Complex64 {
+    pub(crate) fn without_cable(&self, hz: f64, value: Complex64) -> Complex64 {
         self.mirrored(value) / cable(hz - self.resonance.f0_hz, self.resonance.delay)
     }
 
@@ -229,7 +230,7 @@ fn fit_all(trace: &Trace, kind: Option<Kind>, level: Level) -> Result<Fit, NoRes
     let scaled = Scaled::new(trace, level).ok_or_else(|| {
         NoResonance(format!(
             "a fit needs {FEWEST_POINTS} frequencies, and values other than 0; \
-             sweep more --points, or choose another --parameter"
+             sweep more points, or choose another 'parameter'"
         ))
     })?;
     if scaled.values.iter().all(|value| value.im == 0.0) {
@@ -280,7 +281,7 @@ fn judge(solution: &Solution) -> Result<(), NoResonance> {
     let near = |x: &&f64| (trace.centre + **x * trace.half_span - f0).abs() <= width;
 
     let reason = if gain.is_nan() || gain < SIGNIFICANT {
-        "nothing stands out of the noise; sweep elsewhere, or with a lower --ifbw".into()
+        "nothing stands out of the noise; sweep elsewhere, or with a lower IF bandwidth".into()
     } else if (f0 - trace.centre).abs() > trace.half_span || linewidths < fewest {
         "it only slopes or bends, as it may beside a resonance; sweep a wider span".into()
     } else if trace.places.iter().filter(near).count() < 3 {
@@ -291,14 +292,14 @@ fn judge(solution: &Solution) -> Result<(), NoResonance> {
     } else if diameter < LEAST_DIAMETER_IN_MISFITS * solution.misfit() {
         format!(
             "the best circle, at {}, is no larger than the ripple around it; \
-             narrow the span with --start and --stop, or calibrate with --through",
+             narrow the span with 'start' and 'stop', or calibrate with a through",
             si(f0, "Hz")
         )
     } else if loses_to(baseline::step(trace, slope)) {
-        "a step in the baseline explains it better; calibrate with --through".into()
+        "a step in the baseline explains it better; calibrate with a through".into()
     } else if shallow && linewidths < NARROW && loses_to(baseline::standing_wave(trace, slope)) {
         "a standing wave in the cables explains it better; sweep a wider span, \
-         or calibrate with --through"
+         or calibrate with a through"
             .into()
     } else {
         return Ok(());

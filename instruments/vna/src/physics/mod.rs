@@ -1,13 +1,16 @@
-//! The simulated laboratory around the ADC pins.
+//! The simulated bench around the ADC pins.
+
+#[cfg(feature = "sim")]
+mod converters;
 
 use num_complex::Complex64;
+use qreadout_device::generator::{Simulated, Tone};
+use qreadout_device::{Clocks, Stimulus};
 
 use super::fit::Resonance;
 use super::{Rates, Trace};
-use qreadout_device::{Clocks, Stimulus};
-use qreadout_device::generator::{Simulated, Tone};
 
-/// Carries a point a microsecond, and is slow so that few evaluations go to it.
+/// The bus is just fast enough for a point each microsecond, since a slow one is cheap to simulate.
 const BUS_CLOCKS_PER_CLOCK: f64 = 0.0937;
 /// The amplitude of the larger channel, as a part of full scale.
 const LEVEL: f64 = 0.9;
@@ -40,7 +43,8 @@ impl Dut {
     }
 
     /// The frequencies of a sweep that is told none.
-    pub(super) fn usual_frequencies(&self) -> Vec<f64> {
+    #[doc(hidden)]
+    pub fn usual_frequencies(&self) -> Vec<f64> {
         let (low, high) = self.range();
         match self {
             // No generator gives 0 Hz, which simulators often export.
@@ -102,6 +106,8 @@ pub(super) struct Path {
 }
 
 impl Rig {
+    pub(super) const NOISE_CODES: f64 = 1.0;
+
     /// A stimulus and a local oscillator that step at each rising edge of trigger 0 and 1, with
     /// mixers down to their difference. The levels suit `tones`.
     pub fn mixed(rates: Rates, dut: Dut, tones: &[Tone], generators: &[Simulated; 2]) -> Self {
@@ -126,7 +132,7 @@ impl Rig {
 
     fn new(rates: Rates, wiring: Wiring) -> Self {
         Self {
-            noise: 1.0,
+            noise: Self::NOISE_CODES,
             gain: 1.0,
             has_reference: true,
             seed: 1,
@@ -177,6 +183,6 @@ impl Stimulus for Rig {
         self: Box<Self>,
         sim: &mut qreadout_cosim::Simulation,
     ) -> Result<Box<dyn qreadout_device::Bench>, qreadout_device::BenchError> {
-        Ok(Box::new(super::bench::Converters::new(*self, sim)?))
+        Ok(Box::new(converters::Converters::new(*self, sim)?))
     }
 }

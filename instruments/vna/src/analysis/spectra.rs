@@ -12,7 +12,7 @@ use rustfft::{Fft, FftPlanner};
 const FLAT_TOP: [f64; 5] = [1.0, -1.938_337_9, 1.304_520_2, -0.402_827_0, 0.035_066_5];
 
 /// Gathers samples into transforms that do not overlap.
-pub(super) struct Spectra {
+pub(crate) struct Spectra {
     transform: Arc<dyn Fft<f64>>,
     /// Its sum is 1.
     window: Vec<f64>,

@@ -1,0 +1,5 @@
+//! Analyses of measured values, which need no device.
+
+pub mod fit;
+
+pub(crate) mod spectra;
