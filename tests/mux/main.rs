@@ -4,7 +4,9 @@
 mod calibrating;
 mod code;
 mod demodulating;
+mod endings;
 mod excitation;
+mod experiments;
 mod frames;
 mod host_access;
 mod mistakes;

@@ -132,13 +132,13 @@ fn a_mistake_in_a_setting_or_a_waveform_names_its_line() {
         ),
         (
             "[[waveform]]; name = \"a\"; length = 1e-8; !half_band = true",
-            "--set interpolate=2",
+            "'design.interpolate=2'",
         ),
         ("[[waveform]]; !name = \"none\"; length = 1e-8", "is taken"),
     ] {
         refused(&format!("{text}; [[step]]; wait = 0"), part);
     }
-    refused(&format!("{}!{QUBIT}", QUBIT.repeat(5)), "--set qubits=6");
+    refused(&format!("{}!{QUBIT}", QUBIT.repeat(5)), "'design.qubits=6'");
     let many: String = (0..254)
         .map(|n| PULSE.replace("pulse", &n.to_string()))
         .collect();
@@ -219,7 +219,7 @@ fn a_calibration_that_does_not_fit_names_its_line() {
         (
             "lines = [[1, 0, 0]]\nfrequency = 5\nweights = [1]".into(),
             4,
-            "--set coefficients=computed",
+            "'design.coefficients=computed'",
         ),
     ] {
         lab.write("c.toml", format!("[[qubit]]\n{qubit}"));

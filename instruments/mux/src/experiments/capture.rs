@@ -1,7 +1,7 @@
 //! `mux capture`.
 
 use qreadout_device::Device;
-use qreadout_experiment::{Experiment, Input, Result, Run, Settings};
+use qreadout_experiment::{Array, Experiment, Input, Result, Run, Settings};
 use serde::Serialize;
 
 use super::reader::{Reader, Shots};
@@ -76,6 +76,14 @@ impl Experiment for Capture {
         };
         // Only a simulation knows the states that were prepared.
         let prepared = run.is_simulated().then_some(&chip);
+        if prepared.is_some() && calibration.filters.is_empty() {
+            // With no qubits, no trace adds to the labels.
+            run.save::<u8>(
+                Array::new("labels", &["label", "qubit"]).capture(),
+                &[0],
+                &[],
+            )?;
+        }
         let mut results = Results::new(driver.qubits()).with_traces(prepared);
         let mut reader = Reader::start(run, &mut driver, Shots::of(&program, self.shots))?;
         while let Some(batch) = reader.next(run, |shots| summary(results.summary(shots)))? {

@@ -37,7 +37,7 @@ pub struct Chip {
     /// Fixes the prepared states and the noise.
     pub seed: u64,
     /// The triggers in a second, or 0 for none. Without a rate, the trigger pin is always high.
-    pub(crate) trigger_rate: Option<f64>,
+    pub trigger_rate: Option<f64>,
     pub(crate) sampling: Sampling,
     pub(super) sites: Vec<Site>,
     /// The clocks from the DAC to the ADC.
