@@ -1,16 +1,16 @@
 //! Captured images and the test pattern.
 
+use std::time::Duration;
+
 use qreadout::ion::{Driver, Feed, Frame, Pattern, Window};
 use qreadout_cosim::Trial;
 use rand::Rng;
 
-use crate::script::{
-    PATIENCE, design, driver, mask, numbered, run, scripted, shared_pixels, steps,
-};
+use crate::script::{TIMEOUT, design, driver, mask, numbered, run, scripted, shared_pixels, steps};
 
 fn capture(driver: &mut Driver, frames: u32, window: Window) -> Vec<Frame> {
     driver.start_capture(frames, window).unwrap();
-    std::iter::from_fn(|| driver.next_image(PATIENCE).unwrap()).collect()
+    std::iter::from_fn(|| driver.next_image(TIMEOUT).unwrap()).collect()
 }
 
 #[test]
@@ -46,6 +46,29 @@ fn any_window_of_a_frame_comes_back_as_it_was_sent() {
 }
 
 #[test]
+fn an_image_goes_on_after_a_timeout_in_its_middle() {
+    let (trial, design) = (Trial::start().unwrap(), design(&[]));
+    let frames = [0, 100].map(|base| Frame::from_fn(4, 3, |x, y| (base + 10 * y + x) as u16));
+    let mut script = Vec::new();
+    for step in steps(&frames, &design, 0.0, &mut trial.rng()) {
+        // The camera pauses for a millisecond after each line but the last.
+        let clocks = if step.fval && !step.lval { 85_000 } else { 1 };
+        script.extend(std::iter::repeat_n(step, clocks));
+    }
+    let (mut driver, _) = scripted(&trial, &design, 20e6, vec![script]);
+    driver.start_capture(2, Window::default()).unwrap();
+    for frame in frames {
+        let timeouts = std::iter::repeat_with(|| driver.next_image(Duration::ZERO));
+        let (waits, image) = timeouts
+            .take(1000)
+            .enumerate()
+            .find_map(|(waits, image)| Some((waits, image.ok()?)))
+            .unwrap();
+        assert!(waits > 2 && image == Some(frame));
+    }
+}
+
+#[test]
 fn an_image_that_lost_lines_is_left_out_and_counted() {
     let (trial, design) = (Trial::start().unwrap(), design(&[]));
     let frames = numbered(400, 4, 4);
@@ -67,7 +90,7 @@ fn a_window_outside_the_frame_is_refused() {
     driver
         .start_capture(1, Window::new(5, 1, 2, 2).unwrap())
         .unwrap();
-    let refusal = driver.next_image(PATIENCE).unwrap_err().to_string();
+    let refusal = driver.next_image(TIMEOUT).unwrap_err().to_string();
     assert_eq!(
         refusal,
         "the window starts at x = 5, y = 1, outside the frame of 4 x 4"

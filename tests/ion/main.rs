@@ -3,6 +3,8 @@
 
 mod commands;
 mod counts;
+mod endings;
+mod experiments;
 mod faults;
 mod images;
 mod measured;

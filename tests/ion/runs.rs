@@ -6,7 +6,7 @@ use qreadout::device::{
 use qreadout::ion::{Driver, Feed, Shot};
 use qreadout_cosim::{Simulation, Trial};
 
-use crate::script::{PATIENCE, Step, design, driver, mask, numbered, run, scripted, steps};
+use crate::script::{Step, TIMEOUT, design, driver, mask, numbered, run, scripted, steps};
 
 fn first_counts(shots: &[Shot]) -> Vec<i64> {
     shots.iter().map(|shot| shot.counts[0].unwrap()).collect()
@@ -114,9 +114,9 @@ fn a_camera_that_falls_silent_gives_a_timeout_after_the_shots_it_sent() {
     let mut driver = driver(&trial, &design, Feed::frames(&design, numbered(1, 2, 2)));
     driver.load(&mask(&[(1, 1, 1, 1)]), &[0]).unwrap();
     driver.start(2).unwrap();
-    assert!(driver.next_shot(PATIENCE).unwrap().is_some());
+    assert!(driver.next_shot(TIMEOUT).unwrap().is_some());
     assert_eq!(
-        driver.next_shot(PATIENCE).unwrap_err().to_string(),
+        driver.next_shot(TIMEOUT).unwrap_err().to_string(),
         "no record arrived within 1.000 s"
     );
     let locked = driver.set_link_bit_time(4).unwrap_err().to_string();
@@ -159,7 +159,7 @@ fn a_driver_refuses_gateware_of_other_parameters() {
         .unwrap();
     assert_eq!(
         refusal.to_string(),
-        "the device was built with other parameters; add --set ions=100"
+        "the device was built with other parameters; use 'design.ions=100'"
     );
 }
 
@@ -212,8 +212,8 @@ fn a_reset_in_mid_run_is_an_error_and_not_a_short_run() {
     driver.start(10).unwrap();
 
     for _ in 0..2 {
-        assert!(driver.next_shot(PATIENCE).unwrap().is_some());
+        assert!(driver.next_shot(TIMEOUT).unwrap().is_some());
     }
-    let error = driver.next_shot(PATIENCE).unwrap_err().to_string();
+    let error = driver.next_shot(TIMEOUT).unwrap_err().to_string();
     assert!(error.contains("reset during the run"), "{error}");
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use qreadout::device::{
     Activity, Bench, BenchError, Clocks, Progress, SimOptions, Simulated, Stimulus,
 };
+use qreadout::experiment::Station;
 use qreadout::ion::{Driver, Frame, Shot};
 use qreadout::rtl::Parameters;
 use qreadout::rtl::ion::Sizes;
@@ -13,7 +14,7 @@ use qreadout_cosim::{Pin, Simulation, Trial};
 use rand::Rng;
 use rand::rngs::StdRng;
 
-pub const PATIENCE: Duration = Duration::from_secs(1);
+pub const TIMEOUT: Duration = Duration::from_secs(1);
 
 pub fn design(changes: &[(&str, u32)]) -> Parameters {
     let defaults = qreadout::rtl::instrument("ion").unwrap().defaults();
@@ -129,6 +130,19 @@ const PINS: [&str; 9] = [
     "link_o",
 ];
 
+impl Script {
+    fn new(bus_hz: f64, runs: Vec<Vec<Step>>) -> Self {
+        Self {
+            runs: runs.into_iter(),
+            steps: Vec::new(),
+            next: 0,
+            bus_hz,
+            pins: Vec::new(),
+            log: Arc::default(),
+        }
+    }
+}
+
 impl Stimulus for Script {
     fn clocks(&self) -> Clocks {
         Clocks::new(85e6, self.bus_hz)
@@ -192,16 +206,16 @@ pub fn scripted(
     bus_hz: f64,
     runs: Vec<Vec<Step>>,
 ) -> (Driver, Arc<Mutex<Log>>) {
-    let log = Arc::<Mutex<Log>>::default();
-    let script = Script {
-        runs: runs.into_iter(),
-        steps: Vec::new(),
-        next: 0,
-        bus_hz,
-        pins: Vec::new(),
-        log: log.clone(),
-    };
+    let script = Script::new(bus_hz, runs);
+    let log = script.log.clone();
     (driver(trial, design, script), log)
+}
+
+/// A station that takes such a device, of the default design, for a board.
+pub fn scripted_station(bus_hz: f64, runs: Vec<Vec<Step>>) -> Station {
+    let script = Script::new(bus_hz, runs);
+    let device = Simulated::new(&design(&[]), script, &SimOptions::default()).unwrap();
+    Station::attach(qreadout::ion::experiments(), "script", Box::new(device)).unwrap()
 }
 
 pub fn driver(trial: &Trial, design: &Parameters, stimulus: impl Stimulus + 'static) -> Driver {
@@ -216,7 +230,7 @@ pub fn driver(trial: &Trial, design: &Parameters, stimulus: impl Stimulus + 'sta
 
 pub fn run(driver: &mut Driver, shots: usize) -> Vec<Shot> {
     driver.start(shots as u32).unwrap();
-    std::iter::from_fn(|| driver.next_shot(PATIENCE).unwrap()).collect()
+    std::iter::from_fn(|| driver.next_shot(TIMEOUT).unwrap()).collect()
 }
 
 /// Frames in which every pixel of frame k, from 1, is k.

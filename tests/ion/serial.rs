@@ -237,7 +237,7 @@ fn a_reply_with_no_ok_ends_in_silence_and_no_reply_is_an_error() {
 fn a_wrong_baud_rate_is_named() {
     assert_eq!(
         ask("0000\r\nOK\r\n", 2e6),
-        Err("the camera's reply is garbled; check --baud".into())
+        Err("the camera's reply is garbled; check 'baud'".into())
     );
     assert!(
         ask("", 3e6)

@@ -72,10 +72,10 @@ fn labels_of_the_wrong_shape_are_refused() {
 
 #[test]
 fn impossible_options_name_their_remedy() {
-    assert_refused(&five_ions(), &Options::new(0), "--ions");
+    assert_refused(&five_ions(), &Options::new(0), "'ions'");
     let mut options = Options::new(5);
     options.limits.mask_depth = 4;
-    assert_refused(&five_ions(), &options, "--set mask_depth=5");
+    assert_refused(&five_ions(), &options, "'design.mask_depth=5'");
 }
 
 #[test]

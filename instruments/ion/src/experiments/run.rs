@@ -15,6 +15,21 @@ const DEFAULT_SHOTS: u32 = 100;
 /// Reads each ion's state from frames, through the gateware.
 ///
 /// Its arrays are `counts`, `states`, `times` and `flags`, each with a row for each frame.
+///
+/// ```
+/// use qreadout::experiment::{Input, Memory, Station};
+/// use qreadout::ion::experiments::Readout;
+///
+/// let mut readout = Readout::default();
+/// readout.frames = Some(Input::array::<u16>("frames", &[1, 1, 2], &[900, 40]));
+/// readout.mask = Some(Input::bytes("mask", "1,1,1\n2,1,2\n"));
+/// readout.thresholds = Some(Input::array::<i64>("thresholds", &[2], &[500, 500]));
+///
+/// let mut results = Memory::new();
+/// Station::open(qreadout::ion::experiments(), "sim")?.run(&readout, &mut results)?;
+/// assert_eq!(results.values::<u8>("states")?, [1, 0]);
+/// # Ok::<(), qreadout::Error>(())
+/// ```
 #[derive(Clone, Debug, Settings)]
 #[non_exhaustive]
 pub struct Readout {
