@@ -131,13 +131,15 @@ fn a_signal_during_the_fit_keeps_the_whole_sweep() {
     const POINTS: usize = 60_000;
     for (signal, ended) in [(libc::SIGINT, "interrupted"), (libc::SIGKILL, "killed")] {
         let lab = Program::new();
-        let line = format!("vna sweep --points {POINTS} --ifbw 7MHz --dead-time 0.2us --fit");
+        let line = format!("vna sweep --points {POINTS} --ifbw 1MHz --dead-time 0.5us --fit");
         let sweep = lab.measuring(&line, "out");
         // The checkpoint before the fit is the first to have every point.
         let has_all = |entry: std::fs::DirEntry| {
             let checkpoint = std::fs::read(entry.path().join("checkpoint")).unwrap_or_default();
-            serde_json::from_slice(&checkpoint)
-                .is_ok_and(|note: Value| note["values"]["points"] == POINTS)
+            let mut notes = serde_json::Deserializer::from_slice(&checkpoint).into_iter::<Value>();
+            notes
+                .next()
+                .is_some_and(|note| note.unwrap()["values"]["points"] == POINTS)
         };
         while !lab.path("out").read_dir().unwrap().flatten().any(has_all) {
             assert!(!lab.path("out/summary.json").exists(), "the fit has ended");
@@ -287,13 +289,10 @@ fn the_analyser_keeps_its_samples_and_their_spectra() {
             "vna analyse --bins 64 --averages {averages} --out whole"
         ));
         assert_eq!(lab.load::<Complex64>("whole/iq.npy"), iq);
-        // A kill can come between saving the spectra and noting how many they average.
-        if ended != "killed" {
-            assert_eq!(
-                lab.load::<f64>("whole/spectra.npy"),
-                lab.load("out/spectra.npy")
-            );
-        }
+        assert_eq!(
+            lab.load::<f64>("whole/spectra.npy"),
+            lab.load("out/spectra.npy")
+        );
         assert_eq!(whole["peak_dbfs"], summary["peak_dbfs"]);
     }
 }

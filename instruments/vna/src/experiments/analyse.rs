@@ -202,7 +202,7 @@ impl Analyse {
         driver.start_analyser(span, blocks as u32)?;
         while let Some(block) =
             run.next_saving(&mut acquisition, driver, Driver::next_block, |run| {
-                mean.save(run)
+                mean.checkpoint(run)
             })?
         {
             if std::mem::replace(&mut expected, block.number + 1) != block.number {
@@ -232,18 +232,26 @@ struct MeanSpectra {
 }
 
 impl MeanSpectra {
-    fn save(&mut self, run: &mut Run) -> Result<()> {
+    /// Saves the spectra if they have changed, in case the program is killed.
+    fn checkpoint(&mut self, run: &mut Run) -> Result<()> {
         if self.spectra.averages > self.summary.averages {
-            self.update();
-            let frequencies = Vec::from_iter(self.lines[0].iter().map(|bin| bin.0));
-            let levels = Vec::from_iter(self.lines.iter().flatten().map(|bin| bin.1));
-            let axis = Array::new("frequencies", &["frequencies"]).unit("Hz");
-            let spectra = Array::new("spectra", &["channel", "frequencies"]).unit("dBFS");
-            run.save(axis, &[], &frequencies)?;
-            run.save(spectra, &[frequencies.len()], &levels)?;
+            run.only_for_recovery(|run| self.save(run))?;
         }
         run.summary_so_far(&self.summary);
         Ok(())
+    }
+
+    fn save(&mut self, run: &mut Run) -> Result<()> {
+        if self.spectra.averages == 0 {
+            return Ok(());
+        }
+        self.update();
+        let frequencies = Vec::from_iter(self.lines[0].iter().map(|bin| bin.0));
+        let levels = Vec::from_iter(self.lines.iter().flatten().map(|bin| bin.1));
+        let axis = Array::new("frequencies", &["frequencies"]).unit("Hz");
+        let spectra = Array::new("spectra", &["channel", "frequencies"]).unit("dBFS");
+        run.save(axis, &[], &frequencies)?;
+        run.save(spectra, &[frequencies.len()], &levels)
     }
 
     fn update(&mut self) {

@@ -12,6 +12,9 @@ use crate::report::{self, Axis};
 use crate::trace::cable;
 use crate::{Plan, Reading, Sweep, Trace, fit};
 
+/// The Touchstone text of a longer sweep takes too long to write at every checkpoint.
+const MOST_POINTS_AS_TEXT: usize = 50_000;
+
 /// The cable delay to remove.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -134,8 +137,30 @@ impl Results {
         }
     }
 
-    /// Saves the points that have been measured so far.
-    pub fn save(&mut self, run: &mut Run, sweep: &Sweep) -> Result<()> {
+    /// Saves the points of a sweep that is under way, in case the program is killed.
+    pub fn checkpoint(&mut self, run: &mut Run, sweep: &Sweep) -> Result<()> {
+        if sweep.readings.len() <= MOST_POINTS_AS_TEXT {
+            self.save_touchstone(run, sweep)?;
+        }
+        run.only_for_recovery(|run| self.save_arrays(run, sweep))
+    }
+
+    fn save(&mut self, run: &mut Run, sweep: &Sweep) -> Result<()> {
+        // A kill during the fit must not bring back the arrays of the last checkpoint.
+        run.only_for_recovery(|_| ());
+        self.save_touchstone(run, sweep)?;
+        self.save_arrays(run, sweep)
+    }
+
+    fn save_touchstone(&self, run: &mut Run, sweep: &Sweep) -> Result<()> {
+        if matches!(self.summary.axis, Axis::Power | Axis::Time) {
+            return Ok(());
+        }
+        let text = touchstone::s21_text(self.notes, merge_repeats(&self.trace(sweep)));
+        run.save_file("sweep.s2p", text)
+    }
+
+    fn save_arrays(&mut self, run: &mut Run, sweep: &Sweep) -> Result<()> {
         let axis = self.summary.axis;
         let array = |name| Array::new(name, &[axis.dim()]);
         let power_unit = self.summary.if_hz.map_or("dBFS", |_| "dBm");
@@ -150,22 +175,14 @@ impl Results {
         run.save(array("powers").unit(power_unit), &[], &powers)?;
         run.save(array("clipped"), &[], &clipped)?;
         run.save(array("passes"), &[], &passes)?;
-
-        let trace = Trace::from_iter(frequencies.into_iter().zip(s21));
-        match axis {
-            Axis::Power => (),
-            Axis::Time => {
-                let times = column(sweep, |reading| self.place(reading));
-                run.save(array("times").unit("s"), &[], &times)?;
-            }
-            Axis::Frequency | Axis::LogFrequency => {
-                let text = touchstone::s21_text(self.notes, merge_repeats(&trace));
-                run.save_file("sweep.s2p", text)?;
-            }
+        if axis == Axis::Time {
+            let times = column(sweep, |reading| self.place(reading));
+            run.save(array("times").unit("s"), &[], &times)?;
         }
 
-        self.summary.points = trace.points().len();
-        (self.summary.start_hz, self.summary.stop_hz) = trace.range();
+        let end = |pick| frequencies.iter().copied().reduce(pick).unwrap_or(0.0);
+        [self.summary.start_hz, self.summary.stop_hz] = [f64::min, f64::max].map(end);
+        self.summary.points = frequencies.len();
         let clipped = clipped.into_iter().map(u64::from).sum();
         run.clipped(clipped - self.clipped)
             .dropped(sweep.dropped - self.dropped)
@@ -219,7 +236,7 @@ impl Results {
     /// S21 against frequency.
     fn trace(&self, sweep: &Sweep) -> Trace {
         let point = |reading: &Reading| (reading.tone.hz, self.s21(reading));
-        sweep.readings.iter().map(point).collect()
+        column(sweep, point).into_iter().collect()
     }
 
     fn present(&self, run: &mut Run, sweep: &Sweep) {

@@ -155,7 +155,7 @@ fn measure(
         &mut driver,
         generators,
         &mut acquisition,
-        |so_far, sweep| run.pause(so_far, |run| results.save(run, sweep)),
+        |so_far, sweep| run.pause(so_far, |run| results.checkpoint(run, sweep)),
     );
 
     let has_ended_early = acquisition.cause().is_some();
