@@ -212,7 +212,9 @@ impl Averager {
     /// Takes the counts of the run that has ended, and says whether another has started.
     fn start_next_run(&mut self, run: &mut Run) -> Result<bool> {
         let tally = &mut self.tally;
-        tally.latest = (run.unless_lost(self.driver.counts())?).unwrap_or(tally.latest);
+        tally.latest = run
+            .unless_lost(self.driver.counts())?
+            .unwrap_or(tally.latest);
         let Some((records, due)) = self.runs.next().filter(|_| run.ended() == Ending::Done) else {
             return Ok(false);
         };

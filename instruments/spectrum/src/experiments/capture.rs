@@ -83,7 +83,9 @@ impl Experiment for Capture {
             "Captured samples",
             self.file.is_none() && run.is_simulated(),
         );
-        let input = (self.reading).open_codes(run, self.file.as_ref(), self.drop_bits)?;
+        let input = self
+            .reading
+            .open_codes(run, self.file.as_ref(), self.drop_bits)?;
         let capture = crate::Capture {
             samples: self.length(&sizes, input.as_ref())?,
             address: self.address,

@@ -11,7 +11,7 @@ mod reading;
 mod run;
 mod sinad;
 
-use qreadout_experiment::{Experiment, Experiments, Result, Run, Served};
+use qreadout_experiment::{Error, Experiment, Experiments, Result, Run, Served};
 use qreadout_rtl::spectrum::{INSTRUMENT, Sizes};
 
 use crate::samples::Samples;
@@ -52,6 +52,13 @@ pub fn experiments() -> Experiments {
         .with::<Capture>()
         .with::<Play>()
         .with_demo::<demo::Demo>()
+}
+
+fn checked_rate(hz: f64) -> Result<f64> {
+    match hz > 0.0 {
+        true => Ok(hz),
+        false => Err(Error::setting("'rate' must be above 0")),
+    }
 }
 
 /// Opens the device. With `samples`, it is a simulation that sees them less their `dropped` bits.

@@ -25,7 +25,7 @@ pub struct Measure {
     pub samples: Option<Input>,
 
     /// The sample rate [default: the board's, or else 1GHz].
-    #[setting(unit = "Hz", above = 0, placeholder = "F")]
+    #[setting(unit = "Hz", min = 0, placeholder = "F")]
     pub rate: Option<f64>,
 
     /// The records in an average [default: all of 'samples', or else 100].
@@ -81,10 +81,13 @@ impl Experiment for Measure {
     fn run(&self, run: &mut Run) -> Result<MeasureSummary> {
         let (sizes, is_live) = (Sizes::new(run.design()), self.samples.is_none());
         run.title("Averaged spectrum", is_live && run.is_simulated());
-        let rate = run.sample_rate(self.rate, sizes.samples_per_clock)?;
+        let asked = self.rate.map(super::checked_rate).transpose()?;
+        let rate = run.sample_rate(asked, sizes.samples_per_clock)?;
         let rate = rate.unwrap_or(DEFAULT_RATE_HZ);
         let mut averaging = self.averaging(run, &sizes, rate)?;
-        let samples = (self.reading).open_codes(run, self.samples.as_ref(), self.drop_bits)?;
+        let samples = self
+            .reading
+            .open_codes(run, self.samples.as_ref(), self.drop_bits)?;
         let mut left_out = 0;
         if let Some(samples) = &samples {
             left_out = self.cut(samples, &sizes, &mut averaging)?;

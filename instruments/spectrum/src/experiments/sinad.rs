@@ -23,7 +23,7 @@ pub struct Sinad {
     pub samples: Option<Input>,
 
     /// The sample rate.
-    #[setting(required, unit = "Hz", above = 0, placeholder = "F")]
+    #[setting(required, unit = "Hz", min = 0, placeholder = "F")]
     pub rate: Option<f64>,
 
     /// How the file is read.
@@ -72,6 +72,7 @@ impl Experiment for Sinad {
         let (Some(input), Some(rate)) = (&self.samples, self.rate) else {
             return Err(Error::setting("'samples' and 'rate' are required"));
         };
+        let rate = super::checked_rate(rate)?;
         run.title("Converter quality", false);
         let sizes = Sizes::new(run.design());
         let file = self.reading.open(run, input, sizes.channels)?;
