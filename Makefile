@@ -27,10 +27,10 @@ in_venv = PATH="$(INSTALLED)/venv/bin:$$PATH:$(INSTALLED)/iverilog/bin" $1
 on_oldest = --config 'target."cfg(all())".runner=["env", "QREADOUT_VERILATOR=$(INSTALLED)/oldest-verilator/share/verilator/bin/verilator_bin"]'
 EXAMPLE := --manifest-path examples/photon_counter/Cargo.toml
 
-.PHONY: help demo test lint verify verify-quick mutants registers bench bitstream wheel test-rust test-python tools $(TOOLS) $(CHECKERS)
+.PHONY: help demo test lint verify verify-quick mutants registers bench bitstream wheel test-rust test-python test-wheel python-methods tools $(TOOLS) $(CHECKERS)
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-15s %s\n", $$1, $$2 }' Makefile
 
 demo: verilator ## Run the instruments on simulated physics, into out/demo
 	$(CARGO) run --release -- demo --out out/demo
@@ -42,10 +42,16 @@ test-rust: verilator yosys
 
 # The wheel is tried as users get it, in an environment of its own. It is built as the tests are,
 # which saves minutes.
-test-python: verilator maturin
+test-python: test-wheel
+	$(PYTHON) scripts/test_wheel.py target/test-wheel $(PYTEST)
+
+test-wheel: verilator maturin
 	rm -rf target/test-wheel
 	$(call in_tools,maturin) build --manifest-path python/Cargo.toml --out target/test-wheel
-	$(PYTHON) scripts/test_wheel.py target/test-wheel $(PYTEST)
+
+python-methods: test-wheel ruff ## Write Python's typed methods again from the experiments' settings
+	$(PYTHON) scripts/python_methods.py target/test-wheel
+	$(call in_tools,ruff) format --no-cache python/qreadout/_instruments.py
 
 wheel: verilator maturin ## Build the Python wheel, into dist
 	$(call in_tools,maturin) build --release --strip --manifest-path python/Cargo.toml --out dist

@@ -6,9 +6,10 @@
 (101,)
 """
 
+from ._errors import IncompleteError
 from ._instruments import Ion, Mux, Qubit, Spectrum, Vna
 from ._native import __version__
-from ._result import IncompleteError, Result
+from ._result import Result
 from ._runner import Instrument
 
 __all__ = [

@@ -8,8 +8,9 @@ from . import _native
 
 def main() -> int:
     """Runs the command line, and gives its exit status."""
-    # The program has its own handler of Ctrl-C.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # The program handles Ctrl-C itself, and Python's handler would add a traceback.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     return _native.main(["qreadout", *sys.argv[1:]])
 
 

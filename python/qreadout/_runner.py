@@ -1,35 +1,50 @@
-"""Turns a Python call into a command, which does all the work and all the checking."""
+"""What all instruments share: a device that is opened or held, and the calls on it."""
 
 from __future__ import annotations
 
-import errno
-import json
+import contextlib
+import contextvars
+import difflib
+import functools
+import inspect
 import os
-import tempfile
-import warnings
-from pathlib import Path
-from typing import Any, ClassVar, TypeAlias
-
-import numpy as np
-from numpy.typing import ArrayLike
+import threading
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, cast
 
 from . import _native
-from ._result import IncompleteError, Result
+from ._call import Call
+from ._result import Result
+from ._settings import File, as_text, make_request, settings
 
-File: TypeAlias = str | os.PathLike[str]
-#: An array, or the file that holds it.
-Data: TypeAlias = ArrayLike | File
-#: A number in hertz or seconds, or a text with its unit, such as "10 MHz".
-Quantity: TypeAlias = float | str
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
-#: The options whose files are tables, and not NPY.
-TABLES = {"mask", "thresholds", "list"}
-#: The options whose files hold S21 against frequency.
-TRACES = {"dut", "through", "trace"}
+Method = TypeVar("Method", bound=Callable[..., Any])
+#: A device, a design file and the design's parameters.
+Target = tuple[str, str | None, list[tuple[str, str]]]
+
+#: The seed of a call that names none. Unlike the keyword, it gives no warning on a board.
+DEFAULT_SEED = contextvars.ContextVar("DEFAULT_SEED", default=1)
+
+
+@dataclass
+class State:
+    """The part of an instrument that a copy or a pickle of it does not get."""
+
+    lock: threading.RLock = field(default_factory=threading.RLock)
+    #: The `with` blocks that it is in, and what they hold.
+    depth: int = 0
+    held: tuple[Target, _native.Station] | None = None
+    open_calls: list[Call] = field(default_factory=list)
+    last_call: Call | None = None
 
 
 class Instrument:
-    """One instrument, on one device. The device is opened for each call, and closed after it.
+    """One instrument, on one device.
+
+    A `with` block holds the device until it ends. Outside one, each call opens and closes it.
 
     Args:
         device: "sim", "tcp://HOST:PORT", "serial:PATH" or "mem:PATH".
@@ -46,101 +61,136 @@ class Instrument:
         self.design = design
         self.parameters = parameters
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} on {self.device}>"
+    @property
+    def last(self) -> Result | None:
+        """What the latest call measured, also if it was interrupted or raised an exception.
+
+        It is None if that call left nothing. After a stream, it has the summary of the whole run.
+        """
+        call = self._state.last_call
+        return call.latest() if call else None
 
     @classmethod
     def options(cls, command: str) -> dict[str, str]:
-        """The keywords that a command takes, each with what it does."""
-        return {keyword: own["help"] for keyword, own in cls._settings(command).items()}
+        """The keywords that a method takes after its positional argument, with what each does."""
+        own = settings(cls.name, "run" if command == "stream" else command)
+        return {key: setting["help"] for key, setting in own.items() if not setting["positional"]}
 
-    @classmethod
-    def _settings(cls, command: str) -> dict[str, dict[str, Any]]:
-        described = json.loads(_native.settings(cls.name, command))
-        return {keyword(setting["name"]): setting for setting in described}
+    def __enter__(self) -> Self:
+        state = self._state
+        with state.lock:
+            self._refuse_if_busy(needs_device_alone=True)
+            state.depth += 1
+        try:
+            with state.lock:
+                opening = Call(self._held_station().open())
+            with contextlib.closing(opening):
+                opening.finish()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
 
-    def _call(self, command: str, options: dict[str, Any], **inputs: Any) -> Result:
-        """`inputs` are the command's positional arguments."""
-        settings = self._settings(command)
-        for unknown in options.keys() - settings.keys():
-            raise TypeError(f"{command}() has no option {unknown!r}; it takes {list(settings)}")
+    def __exit__(self, *exception: object) -> None:
+        state = self._state
+        with state.lock:
+            state.depth -= 1
+            if state.depth > 0:
+                return
+            calls = list(state.open_calls)
+            # The device closes as soon as the calls on it have ended.
+            self._release()
+        for call in calls:
+            call.close()
 
-        with tempfile.TemporaryDirectory(prefix="qreadout-", ignore_cleanup_errors=True) as name:
-            folder = Path(name)
-            arguments = [self.name, command, f"--device={self.device}", f"--out={folder / 'out'}"]
-            arguments += [f"--design={os.fspath(self.design)}"] if self.design else []
-            arguments += [f"--set={name}={value}" for name, value in self.parameters.items()]
-            for key, value in options.items():
-                arguments += option(settings[key], value, folder)
-            arguments.append("--")
-            for key, value in inputs.items():
-                if value is not None:
-                    arguments.append(value if key == "line" else as_file(key, value, folder))
-            return run(arguments, folder)
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_state"}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} on {self.device}>"
+
+    @property
+    def _state(self) -> State:
+        return cast(State, vars(self).setdefault("_state", State()))
+
+    def _run(self, experiment: str, arguments: dict[str, Any]) -> Result:
+        request, paths = make_request(self.name, experiment, arguments)
+        with self._calling(request, paths, streams=False) as call:
+            return cast(Result, call.finish())
+
+    def _stream(self, experiment: str, arguments: dict[str, Any]) -> Generator[Result, None, None]:
+        """The arguments are checked now, and the run starts when a batch is first asked for."""
+        request, paths = make_request(self.name, experiment, arguments)
+
+        def batches() -> Generator[Result, None, None]:
+            with self._calling(request, paths, streams=True) as call:
+                yield from call.batches()
+
+        return batches()
+
+    @contextlib.contextmanager
+    def _calling(
+        self, request: _native.Request, paths: list[str], *, streams: bool
+    ) -> Iterator[Call]:
+        state = self._state
+        with contextlib.ExitStack() as cleanup:
+            with state.lock:
+                self._refuse_if_busy(needs_device_alone=streams)
+                station = self._held_station() if state.depth else self._new_station()
+                job = station.run(request, streams, DEFAULT_SEED.get())
+                call = Call(job, [*paths, *filter(None, [self._target()[1]])], streams=streams)
+                cleanup.callback(call.close)
+                if not state.depth:
+                    station.close()
+                state.open_calls.append(call)
+                state.last_call = call
+            yield call
+
+    def _refuse_if_busy(self, *, needs_device_alone: bool = False) -> None:
+        """Plain calls outside a `with` block may overlap, since each opens a device of its own."""
+        state = self._state
+        state.open_calls = [call for call in state.open_calls if not call.is_closed]
+        if any(call.streams for call in state.open_calls):
+            raise RuntimeError(f"{self!r} is busy with a stream; finish or close that first")
+        if state.open_calls and (state.depth or needs_device_alone):
+            raise RuntimeError(f"{self!r} is busy with a call in another thread; wait for its end")
+
+    def _target(self) -> Target:
+        parameters = [(name, as_text(value)) for name, value in self.parameters.items()]
+        return str(self.device), os.fspath(self.design) if self.design else None, parameters
+
+    def _new_station(self) -> _native.Station:
+        return _native.Station(self.name, *self._target())
+
+    def _held_station(self) -> _native.Station:
+        """It is opened again if `device`, `design` or `parameters` has changed."""
+        state = self._state
+        if state.held is None or state.held[0] != self._target():
+            self._release()
+            state.held = self._target(), self._new_station()
+        return state.held[1]
+
+    def _release(self) -> None:
+        held, self._state.held = self._state.held, None
+        if held:
+            held[1].close()
 
 
-def keyword(name: str) -> str:
-    """The keyword of an option. `if` is Python's own."""
-    return "if_" if name == "if" else name.replace("-", "_")
+def experiment(method: Method) -> Method:
+    """Makes a method clear `last` before anything can fail, and explain an unknown keyword."""
+    keywords = list(inspect.signature(method).parameters)[1:]
 
+    @functools.wraps(method)
+    def checked(self: Instrument, /, *arguments: Any, **given: Any) -> Any:
+        with self._state.lock:
+            self._refuse_if_busy()
+            self._state.last_call = None
+        for unknown in given.keys() - keywords:
+            near = difflib.get_close_matches(unknown, keywords, 1)
+            hint = f"did you mean {near[0]!r}? It" if near else "it"
+            raise TypeError(
+                f"{method.__name__}() has no option {unknown!r}; {hint} takes {keywords}"
+            )
+        return method(self, *arguments, **given)
 
-def run(arguments: list[str], folder: Path) -> Result:
-    try:
-        missing = _native.call(arguments)
-    except ValueError as error:
-        raise ValueError(str(error).replace(f"{folder}{os.sep}", "")) from None
-    result = Result(folder / "out")
-    for warning in result.summary["warnings"]:
-        warnings.warn(warning.replace(f"{folder}{os.sep}", ""), RuntimeWarning, stacklevel=4)
-    if missing is not None:
-        raise IncompleteError(missing, result)
-    return result
-
-
-def option(setting: dict[str, Any], value: Any, folder: Path) -> list[str]:
-    name, kind = setting["name"], setting["value_name"]
-    if value is None:
-        return []
-    if kind is None:
-        if value not in (True, False):
-            raise TypeError(f"{keyword(name)} is True or False, and not {value!r}")
-        return [f"--{name}"] if value else []
-    if kind == "FILE" or (kind == "NAME" and not isinstance(value, str)):
-        return [f"--{name}={as_file(name, value, folder)}"]
-    parts = np.ravel(np.array(value, dtype=object)).tolist()
-    return [f"--{name}={','.join(map(spell, parts))}"]
-
-
-def spell(value: Any) -> str:
-    """A whole number has no point, since a sweep sets even a count as a float."""
-    is_whole = isinstance(value, (float, np.floating)) and float(value).is_integer()
-    return str(int(value) if is_whole else value)
-
-
-def as_file(name: str, value: Any, folder: Path) -> str:
-    """The path of a file that holds `value`, which may be a path already."""
-    if isinstance(value, (str, os.PathLike)):
-        if not os.path.exists(value):
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(value))
-        return str(os.fspath(value))
-
-    if isinstance(value, Result):
-        wanted = "sweep.s2p" if name in TRACES else f"{name}.toml"
-        if wanted not in value.files:
-            raise ValueError(f"{value!r} holds no {wanted}, so it cannot be the {name}")
-        path = folder / f"{name}{Path(wanted).suffix}"
-        path.write_bytes(value.files[wanted])
-    elif name in TRACES:
-        if len(value) != 2 or np.ndim(value[0]) != 1 or np.shape(value[0]) != np.shape(value[1]):
-            raise ValueError(f"the {name} is frequencies and S21, as two arrays of one length")
-        path, (hz, s21) = folder / f"{name}.s2p", map(np.asarray, value)
-        zeros = np.zeros((len(hz), 2))
-        rows = np.column_stack([hz.real, zeros, s21.real, s21.imag, zeros, zeros])
-        np.savetxt(path, rows, "%.17g", header="Hz S RI R 50")
-    elif name in TABLES:
-        path = folder / f"{name}.tsv"
-        np.savetxt(path, value, "%.17g", delimiter="\t")
-    else:
-        path = folder / f"{name}.npy"
-        np.save(path, np.asarray(value), allow_pickle=False)
-    return str(path)
+    return cast(Method, checked)

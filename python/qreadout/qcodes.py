@@ -15,6 +15,8 @@ from qcodes.parameters import ParameterWithSetpoints
 from qcodes.validators import Arrays
 
 from . import Instrument, Result, __version__
+from ._runner import DEFAULT_SEED
+from ._settings import settings
 
 #: The key of the summary, or the array, that each instrument measures; its unit; and its axis.
 MEASURED = {
@@ -48,8 +50,9 @@ class Qreadout(qcodes.instrument.Instrument):
 
     def __init__(self, name: str, instrument: Instrument, **given: Any) -> None:
         command = "sweep" if instrument.name == "vna" else "run"
-        known = {*inspect.signature(getattr(instrument, command)).parameters} - {"options"}
-        for unknown in given.keys() - known - instrument.options(command).keys():
+        declared = settings(instrument.name, command)
+        known = inspect.signature(getattr(instrument, command)).parameters
+        for unknown in given.keys() - known.keys() - declared.keys():
             raise TypeError(f"{command}() has no option {unknown!r}")
 
         super().__init__(name)
@@ -59,8 +62,8 @@ class Qreadout(qcodes.instrument.Instrument):
         self._given = given
         self._last: Run | None = None
         self._options: list[str] = []
-        for keyword, setting in instrument._settings(self._command).items():
-            if setting["value_name"] != "FILE":
+        for keyword, setting in declared.items():
+            if setting["kind"] != "data":
                 self._add_option(keyword, setting, self._given.pop(keyword, None))
 
         key, unit, axis = MEASURED[instrument.name]
@@ -84,11 +87,14 @@ class Qreadout(qcodes.instrument.Instrument):
 
     def acquire(self) -> Result:
         """Makes one run with the present settings, and gives all of its results."""
-        settings = self._settings()
+        chosen = self._settings()
         # Repeats of a simulation scatter as a measurement's do, unless a seed is set.
-        seed = {"seed": next(self._seeds)} if settings["seed"] is None else {}
-        result: Result = getattr(self._instrument, self._command)(**self._given | settings | seed)
-        self._last = Run(settings, result)
+        before = DEFAULT_SEED.set(next(self._seeds) if chosen["seed"] is None else 1)
+        try:
+            result: Result = getattr(self._instrument, self._command)(**self._given | chosen)
+        finally:
+            DEFAULT_SEED.reset(before)
+        self._last = Run(chosen, result)
         return result
 
     def add_summary(self, key: str, unit: str = "") -> None:
@@ -101,13 +107,12 @@ class Qreadout(qcodes.instrument.Instrument):
         return {"vendor": "qreadout", "model": model, "serial": serial, "firmware": __version__}
 
     def _add_option(self, keyword: str, setting: dict[str, Any], first: Any) -> None:
-        units = {"F": "Hz", "FREQUENCY": "Hz", "TIME": "s", "DBM": "dBm", "DB": "dB"}
         # QCoDeS has attributes of its own, such as `log`.
         name = f"{keyword}_option" if hasattr(self, keyword) else keyword
         parameter = self.add_parameter(
             name,
             label=keyword,
-            unit=units.get(setting["value_name"], ""),
+            unit=setting["unit"],
             docstring=setting["help"],
             get_cmd=None,
             set_cmd=None,

@@ -113,3 +113,14 @@ def test_a_number_of_the_summary_can_be_a_parameter():
         vna.f0_hz()
     with pytest.raises(TypeError, match="pionts"):
         Qreadout("other", qreadout.Vna(), pionts=3)
+
+
+def test_repeats_get_new_noise_without_a_seed_among_their_settings(serve):
+    # The keyword would give a warning on a board, where a seed has no effect.
+    class Watched(qreadout.Qubit):
+        def run(self, **settings):
+            assert settings["seed"] is None
+            return super().run(**settings)
+
+    box = Qreadout("box", Watched(serve("qubit")["device"]), shots=5, threshold=0)
+    assert (box.acquire().iq != box.acquire().iq).any()

@@ -65,7 +65,7 @@ def test_mux_demodulates_by_the_integer_formula():
         (lambda: qreadout.Vna().fit("none.s2p"), FileNotFoundError, "none.s2p"),
         (lambda: qreadout.Vna().fit(np.ones(9)), ValueError, "two arrays"),
         (lambda: qreadout.Ion(ins=3).run(), ValueError, "ions"),
-        (lambda: qreadout.Qubit().run(points=[[np.nan, 0]]), ValueError, "^points.npy"),
+        (lambda: qreadout.Qubit().run(points=[[np.nan, 0]]), ValueError, "^points: "),
         (lambda: qreadout.Qubit("serial:none").run(), ConnectionError, "cannot be opened"),
         (lambda: qreadout.Ion().run(pattern="4x4", gate=True), ValueError, "no mask"),
         (lambda: qreadout.Vna().sweep(points=3).counts, AttributeError, "s21"),

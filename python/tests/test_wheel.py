@@ -18,6 +18,7 @@ EXPECTED = {
     "vna": ("f0", 6_012_340_000, 6_012_350_000),
     "spectrum": ("peak", 122.9, 123.1),
     "mux": ("excited", 0.21, 0.29),
+    "stream": ("excited", 0.21, 0.29),
     "tomography": ("state fidelity", 0.985, 1),
 }
 
