@@ -204,6 +204,29 @@ fn a_missing_frame_costs_no_other_rows_and_parts_the_axes() {
 }
 
 #[test]
+fn rows_are_not_held_back_without_limit_for_a_kind_that_never_comes() {
+    // The first waveform comes again and again, to just over 32 MB, and then the board goes.
+    let mut has_sent = false;
+    let mut station = board(None, move |device, timeout| {
+        if std::mem::replace(&mut has_sent, true) {
+            return Err(device::Error::Gone("unplugged".into()));
+        }
+        let first = device.receive(timeout)?.remove(0);
+        let copy = |number: u64| {
+            let mut words = first.words().to_vec();
+            words[0] |= number << 32;
+            Record::parse(words)
+        };
+        (0..33_000).map(copy).collect()
+    });
+    let settings = settings(r#"{ acquire = 0, record = ["waveform", "iq"] }"#, 40_000);
+    let mut results = Memory::new();
+    let error = station.run(&settings, &mut results).unwrap_err();
+    assert_eq!(error.ending(), Ending::Lost, "{error}");
+    assert_eq!(axes(&results), "waveforms waveform 33000");
+}
+
+#[test]
 fn a_timeout_after_some_shots_keeps_equal_rows() {
     // Time stands still once a shot's two frames are in, so no second trigger comes.
     let mut frames = 0;
