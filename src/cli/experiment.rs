@@ -81,7 +81,7 @@ impl<'a> Invocation<'a> {
     }
 }
 
-fn spelled(entry: &Entry, error: Error) -> anyhow::Error {
+pub(super) fn spelled(entry: &Entry, error: Error) -> anyhow::Error {
     let message = flags_of(&entry.settings(), &error.to_string());
     match error {
         Error::Setting(_) => WrongCall(message).into(),
@@ -90,15 +90,11 @@ fn spelled(entry: &Entry, error: Error) -> anyhow::Error {
 }
 
 /// The settings in the arguments of an experiment's command. A flag that is given twice has its
-/// last value.
+/// last value. They are not checked, since the server adds settings of its own first.
 pub(super) fn parse_arguments(entry: &Entry, arguments: &[OsString]) -> Result<Values> {
     let command = command(entry).no_binary_name(true).args_override_self(true);
-    checked_values(
-        entry,
-        &command
-            .try_get_matches_from(arguments)
-            .map_err(without_usage)?,
-    )
+    let matches = command.try_get_matches_from(arguments);
+    Ok(given_values(entry, &matches.map_err(without_usage)?))
 }
 
 /// clap's message, without the usage that follows it.
@@ -182,6 +178,7 @@ fn argument(setting: &Setting, all: &[Setting]) -> Arg {
                 )
             })))
         }
+        Kind::Numbers if setting.placeholder.ends_with("...") => argument.action(ArgAction::Append),
         Kind::Count => argument.allow_negative_numbers(true),
         kind => argument.allow_hyphen_values(
             matches!(kind, Kind::Number | Kind::Numbers) || !setting.unit.is_empty(),
@@ -190,19 +187,21 @@ fn argument(setting: &Setting, all: &[Setting]) -> Arg {
 }
 
 fn checked_values(entry: &Entry, matches: &ArgMatches) -> Result<Values> {
+    let values = given_values(entry, matches);
+    entry.check(&values).map_err(|error| spelled(entry, error))?;
+    Ok(values)
+}
+
+fn given_values(entry: &Entry, matches: &ArgMatches) -> Values {
     let given = |setting: Setting| {
         let (id, text) = (id(&setting), |text: &String| Value::from(text.as_str()));
         let value = match setting.kind {
             Kind::Switch => matches.get_flag(&id).then_some(Value::Switch(true))?,
             Kind::Data => Value::Input(matches.get_one::<PathBuf>(&id)?.into()),
-            Kind::Texts => Value::List(matches.get_many(&id)?.map(text).collect()),
+            Kind::Texts | Kind::Numbers => Value::List(matches.get_many(&id)?.map(text).collect()),
             _ => text(matches.get_one(&id)?),
         };
         Some((setting.name.to_owned(), value))
     };
-    let values = entry.settings().into_iter().filter_map(given).collect();
-    entry
-        .check(&values)
-        .map_err(|error| spelled(entry, error))?;
-    Ok(values)
+    entry.settings().into_iter().filter_map(given).collect()
 }

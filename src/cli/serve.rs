@@ -15,8 +15,9 @@ use qreadout_rtl::Parameters;
 use qreadout_serve::{Front, Guard, Hardware, Peers, Server, ServerOptions};
 
 use super::designs::chosen_parameters;
-use super::experiment::parse_arguments;
+use super::experiment::{parse_arguments, spelled};
 use super::signals::Signals;
+use super::spelling::flags_of;
 use super::target::{Named, Overrides, held_or_default, parse_device};
 use super::{WrongCall, flags, print, warn};
 
@@ -108,14 +109,16 @@ impl Serve {
         let mut options = ServerOptions::default();
         options.arguments = parse_arguments(&served, &self.arguments)?;
         options.dialect = qreadout_compat::dialect(design.instrument());
-        options.spelling = Some(Arc::new(flags));
+        let settings = served.settings();
+        options.spelling = Some(Arc::new(move |text| flags(&flags_of(&settings, text))));
         options.guard = guard;
         if self.compat.is_some() && options.dialect.and_then(|own| own.compat).is_none() {
             let message = "--compat is for `ion` and `vna`; leave it out";
             bail!(WrongCall(message.into()));
         }
 
-        let server = Server::new(experiments.clone(), design, hardware, options)?;
+        let server = Server::new(experiments.clone(), design, hardware, options);
+        let server = server.map_err(|error| spelled(&served, error))?;
         let result = self.serve(&server, &asked);
         server.close();
         result

@@ -1,5 +1,7 @@
 //! Who may connect, and what they may reach.
 
+use std::io::{Read, Write};
+
 use qreadout::device::{Device, Error, Network};
 
 use crate::program::Program;
@@ -66,8 +68,8 @@ fn only_listed_peers_reach_the_protocols_without_a_token() {
         let server = Server::start(&lab, &format!("vna --scpi 0 --compat 0 --allow {allowed}"));
         for (label, request) in [("scpi", "*IDN?\n"), ("compat", "q")] {
             let mut socket = server.socket(label);
-            std::io::Write::write_all(&mut socket, request.as_bytes()).ok();
-            let read = std::io::Read::read(&mut socket, &mut [0; 64]);
+            socket.write_all(request.as_bytes()).ok();
+            let read = socket.read(&mut [0; 64]);
             assert_eq!(read.is_ok_and(|bytes| bytes > 0), is_admitted);
         }
     }
@@ -132,4 +134,46 @@ fn a_browser_cannot_post_to_the_other_ports() {
             ""
         );
     }
+}
+
+#[test]
+fn a_65th_connection_is_told_so_in_its_own_protocol() {
+    let lab = Program::new();
+    let server = Server::start(&lab, "vna --http 0 --scpi 0 --compat 0");
+    let fill = |label| Vec::from_iter((0..64).map(|_| server.socket(label)));
+    let too_many = "Too many connections";
+    for (label, request, parts) in [
+        ("page", "GET / HTTP/1.1\r\n\r\n", ["HTTP/1.1 503", too_many]),
+        ("scpi", "*IDN?\n", ["-310,", too_many]),
+        ("compat", "q", ["?", ""]),
+    ] {
+        let _open = fill(label);
+        let (mut socket, mut reply) = (server.socket(label), String::new());
+        socket.write_all(request.as_bytes()).unwrap();
+        socket.read_to_string(&mut reply).unwrap();
+        assert!(
+            reply.starts_with(parts[0]) && reply.contains(parts[1]),
+            "{reply}"
+        );
+    }
+
+    let (open, line) = (fill("device"), "vna sweep --points 3");
+    lab.fails(1, &format!("{line} {}", server.option()), &[too_many]);
+    drop(open);
+    server.device_when_free().read(0, &mut [0]).unwrap();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn refused_connections_take_no_threads() {
+    let lab = Program::new();
+    let server = Server::start(&lab, "vna --scpi 0");
+    let open = Vec::from_iter((0..264).map(|_| server.socket("scpi")));
+    for mut socket in &open[64..] {
+        let mut reply = String::new();
+        socket.read_to_string(&mut reply).unwrap();
+        assert!(reply.contains("Too many connections"), "{reply}");
+    }
+    let threads = std::fs::read_dir(format!("/proc/{}/task", server.process.id()));
+    assert!(threads.unwrap().count() < 80);
 }

@@ -1,6 +1,7 @@
 //! `--device tcp://`.
 
 use std::io::{Read, Write};
+use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -258,7 +259,8 @@ fn a_reader_that_stalls_loses_its_control() {
 
 #[test]
 fn a_client_whose_server_dies_fails_and_keeps_its_data() {
-    for (line, array, stale) in [
+    const OWN: &str = "the user's own file";
+    for (line, array, own) in [
         ("ion run --shots 4000000000", "counts", "states"),
         ("qubit run --shots 4000000000", "iq", "histogram"),
         (
@@ -269,7 +271,7 @@ fn a_client_whose_server_dies_fails_and_keeps_its_data() {
         ("mux capture --shots 4000000000", "traces", "labels"),
     ] {
         let lab = Program::new();
-        lab.write(&format!("out/{stale}.npy"), "from an earlier run");
+        lab.write(&format!("out/{own}.npy"), OWN);
         let server = Server::start(&lab, line.split(' ').next().unwrap());
         let mut command = lab.command(&format!("{line} {}", server.option()));
         let mut client = command
@@ -306,7 +308,11 @@ fn a_client_whose_server_dies_fails_and_keeps_its_data() {
                 .len(),
             1
         );
-        let stale = std::fs::read(lab.path(&format!("out/{stale}.npy")));
-        assert!(!stale.is_ok_and(|bytes| bytes.starts_with(b"from")));
+        // The user's file is kept, and does not pass for one of the results.
+        let is_users = |path: &Path| std::fs::read(path).is_ok_and(|bytes| bytes == OWN.as_bytes());
+        let mut files = walkdir::WalkDir::new(lab.path("out")).into_iter().flatten();
+        assert!(files.any(|entry| is_users(entry.path())), "{line}");
+        let is_result = lab.json("out/summary.json")["arrays"][own].is_object();
+        assert_eq!(is_users(&lab.path(&format!("out/{own}.npy"))), !is_result);
     }
 }

@@ -92,3 +92,17 @@ fn another_site_and_garbage_change_nothing() {
     );
     assert_eq!(server.state_when(|_| true)["repeating"], false);
 }
+
+#[test]
+fn fields_have_units_and_defaults_and_messages_use_their_names() {
+    let lab = Program::new();
+    let server = Server::start(&lab, "qubit --http 0");
+    let state = server.state_when(|_| true);
+    let fields = state["settings"].as_array().unwrap();
+    let timeout = fields.iter().find(|field| field["name"] == "timeout");
+    let timeout = timeout.unwrap();
+    assert_eq!([&timeout["unit"], &timeout["default"]], ["s", "10 s"]);
+
+    let (status, text) = server.http("POST /settings", &[], r#"{"bin-width":"wide"}"#);
+    assert!(status == 400 && text.contains("for `bin-width`"), "{text}");
+}

@@ -1,45 +1,13 @@
 //! SCPI's syntax and errors. `python/tests/test_clients.py` tries real clients.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpStream;
+use std::io::Read;
+use std::net::Shutdown;
 
 use crate::program::Program;
+use crate::scpi_client::Client;
 use crate::server::Server;
 
-struct Client(BufReader<TcpStream>);
-
-impl Client {
-    fn new(server: &Server) -> Self {
-        Self(BufReader::new(server.socket("scpi")))
-    }
-
-    fn write(&mut self, line: &str) {
-        self.0
-            .get_mut()
-            .write_all(format!("{line}\r\n").as_bytes())
-            .unwrap();
-    }
-
-    fn ask(&mut self, line: &str) -> String {
-        let mut reply = String::new();
-        self.write(line);
-        self.0.read_line(&mut reply).unwrap();
-        reply.strip_suffix('\n').unwrap().to_owned()
-    }
-
-    fn numbers(&mut self, line: &str) -> Vec<f64> {
-        self.ask(line)
-            .split(',')
-            .map(|number| number.parse().unwrap())
-            .collect()
-    }
-
-    #[track_caller]
-    fn assert_error(&mut self, start: &str) {
-        let error = self.ask("syst:err?");
-        assert!(error.starts_with(start), "{error}");
-    }
-}
+const FOR_HOURS: &str = "SENS:BWID 1;SWE:POIN 10000;:INIT";
 
 fn vna() -> (Program, Server) {
     let lab = Program::new();
@@ -120,9 +88,8 @@ fn errors_are_queued_in_order_and_a_bad_value_changes_nothing() {
 fn a_second_client_is_told_so_and_one_that_leaves_ends_its_run() {
     let (_lab, server) = vna();
     let (mut first, mut second) = (Client::new(&server), Client::new(&server));
-    let for_hours = "SENS:BWID 1;SWE:POIN 10000;:INIT";
     assert_eq!(
-        first.ask(&format!("{for_hours};*OPC;*ESR?;:ABOR;*ESR?")),
+        first.ask(&format!("{FOR_HOURS};*OPC;*ESR?;:ABOR;*ESR?")),
         "0;1"
     );
     assert!(
@@ -166,4 +133,85 @@ fn each_trace_on_the_internal_trigger_is_a_new_sweep_and_averaging_turns_off() {
     assert_eq!(server.state_when(|_| true)["run"], 2);
     let passes = "SENS:AVER?;AVER OFF;AVER?;AVER:COUN?;:INIT;FETC:ARR? passes";
     assert_eq!(vna.ask(passes), "1;0;4;1.0,1.0,1.0");
+}
+
+/// Sends a message, and closes the sending half as `nc -N` does.
+fn half_closed(server: &Server, message: &str) -> Client {
+    let mut client = Client::new(server);
+    client.write(message);
+    client.0.get_ref().shutdown(Shutdown::Write).unwrap();
+    client
+}
+
+fn replies(mut client: Client) -> String {
+    let mut replies = String::new();
+    client.0.read_to_string(&mut replies).unwrap();
+    replies
+}
+
+#[test]
+fn a_client_that_half_closes_gets_exactly_its_replies() {
+    let (_lab, server) = vna();
+    let message = "SENS:BWID 100;SWE:POIN 2;:INIT;*OPC?\nFETC:ARR? frequencies\n\
+                   INIT;FETC:SHAP? s21;:SYST:ERR:COUN?";
+    assert_eq!(
+        replies(half_closed(&server, message)),
+        "1\n4000000000.0,8000000000.0\n2;0\n"
+    );
+}
+
+#[test]
+fn the_run_of_a_client_that_has_gone_stops_though_nobody_else_wants_control() {
+    let lab = Program::new();
+    let server = Server::start(&lab, "vna --scpi 0 --http 0");
+    let mut client = Client::new(&server);
+    assert_eq!(client.ask(&format!("{FOR_HOURS};*STB?")), "0");
+    client.write("*WAI;INIT;*WAI");
+    drop(client);
+    server.state_when(|state| state["other_client"].is_null());
+}
+
+/// Behind a tunnel, this is how a client that has gone looks.
+#[test]
+fn a_client_that_stays_half_closed_gives_way_in_the_end() {
+    let lab = Program::new();
+    let server = Server::start(&lab, "vna --scpi 0 --http 0");
+    let client = half_closed(&server, &format!("{FOR_HOURS};FETC:ARR? s21;:SYST:ERR?"));
+    server.state_when(|state| state["other_client"].is_string());
+    drop(server.device_when_free());
+    let replies = replies(client);
+    assert!(
+        replies.starts_with(";-230") && replies.contains("gave way"),
+        "{replies}"
+    );
+}
+
+#[test]
+fn messages_name_settings_as_scpi_writes_them() {
+    let (_lab, server) = vna();
+    let mut vna = Client::new(&server);
+    vna.write("CONF:POINTS many");
+    vna.assert_error("-224,\"Illegal parameter value;invalid value `many` for CONF:POINTS:");
+    let error = vna.ask("CONF:START 7GHz;STOP 5GHz;:INIT;*WAI;SYST:ERR?");
+    assert!(error.contains("below CONF:STOP"), "{error}");
+}
+
+#[test]
+fn the_servers_own_settings_bring_no_conflict_and_no_warning() {
+    let lab = Program::new();
+    lab.write("list.txt", "6.0120e9\n6.0121e9\n");
+    for line in [
+        "vna --scpi 0 -- --frequency 6GHz --points 3",
+        "vna --scpi 0 -- --list list.txt",
+        "qubit --scpi 0 -- --shots 3 --bin-width 4096",
+        "ion --scpi 0 -- --shots 2",
+        "mux --scpi 0 -- --shots 2",
+    ] {
+        let server = Server::start(&lab, line);
+        let reply = Client::new(&server).ask("INIT;FETC:SUMM? warnings;:SYST:ERR:COUN?");
+        assert!(
+            reply.ends_with("];0") && !reply.contains("no effect"),
+            "{line}: {reply}"
+        );
+    }
 }

@@ -156,14 +156,19 @@ fn latest(server: &Server) -> Result<Arc<Results>, Refusal> {
 }
 
 fn describe_setting(server: &Server, setting: &Setting) -> serde_json::Value {
+    let settings = &server.controller.settings;
+    let default = settings
+        .initial
+        .get(setting.name)
+        .or(setting.default.as_ref());
     let choices = setting.choices.iter().filter(|_| has_only_choices(setting));
     json!({
         "name": page_name(setting),
-        "help": server.controller.settings.spell(Front::Page, setting.help),
+        "help": settings.spell(Front::Page, setting.help),
         "value_name": setting.value_name(),
         "choices": Vec::from_iter(choices.map(|choice| choice.name)),
         "unit": setting.unit,
-        "default": setting.default.as_ref().map(|value| setting.show(value)),
+        "default": default.map(|value| setting.show(value)),
     })
 }
 
