@@ -223,17 +223,11 @@ def test_no_trigger_is_a_timeout():
 
 def test_a_timeout_after_some_frames_keeps_them(serve):
     np.save("frames.npy", np.ones((2, 4, 4), np.uint16))
-    ion, rows = qreadout.Ion(serve("ion", "--frames", "frames.npy")["device"]), 0
-    settings = {"mask": [[1, 1, 1]], "thresholds": [0], "shots": 5, "timeout": "5 ms"}
+    ion = qreadout.Ion(serve("ion", "--frames", "frames.npy")["device"])
     with pytest.raises(TimeoutError, match="2 of 5") as raised:
-        ion.run(**settings)
-    assert isinstance(raised.value, qreadout.IncompleteError)
-    assert raised.value.result is ion.last and len(ion.last.states) == 2
-
-    with pytest.raises(TimeoutError):
-        for batch in ion.stream(**settings):
-            rows += len(batch.states)
-    assert rows == 2 and ion.last.summary["ended"] == "timeout"
+        ion.capture(shots=5, timeout="5 ms")
+    assert isinstance(raised.value, qreadout.IncompleteError) and raised.value.result is ion.last
+    assert len(ion.last.frames) == 2 and ion.last.summary["ended"] == "timeout"
 
 
 @pytest.mark.parametrize(
