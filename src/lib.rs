@@ -8,12 +8,12 @@ pub mod cli;
 
 /// The one way to an instrument, simulated or on a board.
 pub mod device {
-    #[cfg(feature = "sim")]
-    pub use qreadout_device::{Activity, Bench, Physics, Progress, SimOptions, Simulated};
     pub use qreadout_device::{
         Access, Address, BenchError, Cancel, Clocks, Connection, Device, Effort, Error, Header,
         Network, Record, Serial, Stimulus, identify,
     };
+    #[cfg(feature = "sim")]
+    pub use qreadout_device::{Activity, Bench, Physics, Progress, SimOptions, Simulated};
 }
 
 #[cfg(feature = "sim")]

@@ -188,7 +188,9 @@ fn argument(setting: &Setting, all: &[Setting]) -> Arg {
 
 fn checked_values(entry: &Entry, matches: &ArgMatches) -> Result<Values> {
     let values = given_values(entry, matches);
-    entry.check(&values).map_err(|error| spelled(entry, error))?;
+    entry
+        .check(&values)
+        .map_err(|error| spelled(entry, error))?;
     Ok(values)
 }
 

@@ -5,8 +5,8 @@ mod call;
 mod demo;
 mod designs;
 mod experiment;
-mod progress;
 mod program;
+mod progress;
 mod register;
 mod report;
 mod results;
@@ -63,7 +63,11 @@ fn main_of(name: &str, registry: &Registry, arguments: impl IntoIterator<Item = 
         Ok(matches) => matches,
         Err(error) => {
             let is_printed = written(error.print()).is_ok();
-            return if error.use_stderr() { 2 } else { u8::from(!is_printed) };
+            return if error.use_stderr() {
+                2
+            } else {
+                u8::from(!is_printed)
+            };
         }
     };
     Signals::install();
@@ -78,7 +82,8 @@ fn main_of(name: &str, registry: &Registry, arguments: impl IntoIterator<Item = 
         return Signals::exit_status().unwrap_or(0);
     };
     tell(format_args!("error: {}", flags(&format!("{error:#}"))));
-    let is_wrong_call = error.is::<WrongCall>() || matches!(error.downcast_ref(), Some(crate::Error::Setting(_)));
+    let is_wrong_call =
+        error.is::<WrongCall>() || matches!(error.downcast_ref(), Some(crate::Error::Setting(_)));
     Signals::exit_status().unwrap_or(if is_wrong_call { 2 } else { 1 })
 }
 
@@ -95,10 +100,12 @@ fn menu(command: Command) -> Command {
 }
 
 fn command(name: &str, registry: &Registry) -> Command {
-    menu(DesignCommand::augment_subcommands(Command::new(name.to_owned())))
-        .subcommands(registry.0.iter().map(experiment::instrument_command))
-        .version(env!("CARGO_PKG_VERSION"))
-        .about(env!("CARGO_PKG_DESCRIPTION"))
+    menu(DesignCommand::augment_subcommands(Command::new(
+        name.to_owned(),
+    )))
+    .subcommands(registry.0.iter().map(experiment::instrument_command))
+    .version(env!("CARGO_PKG_VERSION"))
+    .about(env!("CARGO_PKG_DESCRIPTION"))
 }
 
 /// Prints to standard output.

@@ -74,7 +74,7 @@ impl Signals {
         match (state.first, &state.listener) {
             (Some((_, first)), _) if signal != SIGINT || first.elapsed() < ECHO => return,
             (Some(_), _) => super::tell(
-                "error: interrupted again; `qreadout recover` saves what a run had measured",
+                "error: interrupted again; any generators may still be on, and `qreadout recover` saves what a run had measured",
             ),
             (None, Some(Listener::Run(cancel, progress))) if progress.get().is_some() => {
                 cancel.cancel();

@@ -101,6 +101,26 @@ fn an_input_stays_although_it_is_an_earlier_result() {
     lab.succeeds("vna fit out/sweep.s2p");
     assert_eq!(bytes(&lab, "out/sweep.s2p"), sweep);
     assert!(lab.path("out/earlier-1-vna-sweep/s21.npy").exists());
+
+    lab.succeeds("vna sweep --points 3");
+    assert_eq!(bytes(&lab, "out/earlier-2-vna-fit/sweep.s2p"), sweep);
+}
+
+#[test]
+fn a_run_that_fails_does_not_replace_a_good_one() {
+    let lab = Program::new();
+    lab.succeeds("mux run --shots 3");
+    lab.fails(1, "mux run --shots 3 --limit 40ns", &["earlier-1-mux-run"]);
+    assert_eq!(lab.json("out/earlier-1-mux-run/summary.json")["shots"], 3);
+}
+
+#[test]
+fn a_link_that_moves_still_leads_to_its_file() {
+    let lab = Program::new();
+    lab.write("out/notes", "mine");
+    std::os::unix::fs::symlink("notes", lab.path("out/s21.npy")).unwrap();
+    lab.succeeds("vna sweep --points 3");
+    assert_eq!(lab.read("out/earlier-1-files/s21.npy"), "mine");
 }
 
 #[test]

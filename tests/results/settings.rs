@@ -65,7 +65,7 @@ fn a_rust_program_gets_the_checks_that_a_command_line_does() {
         _ => panic!("it was not refused as a wrong setting"),
     };
     assert!(refusal(|ramp| ramp.points = Some(10)).contains("'points': it must be from 2 to 9"));
-    assert!(refusal(|ramp| ramp.stop = 0.0).contains("'stop': it must be above 0 Hz"));
+    assert!(refusal(|ramp| ramp.stop = 0.0).contains("'stop': it must be above zero"));
     assert!(refusal(|ramp| ramp.stop = f64::NAN).contains("'stop'"));
     assert_eq!(
         refusal(|ramp| ramp.step = Some(1.0)),

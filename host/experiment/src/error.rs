@@ -106,6 +106,7 @@ impl Error {
     }
 
     pub(crate) fn with_note(self, note: String) -> Self {
+        let note = crate::sink::capitalised(&note);
         match self {
             Self::Storage(mut cause) => {
                 cause.remedy += &format!(". {note}");

@@ -85,7 +85,7 @@ impl Experiment for Records {
             .points("", shown);
         let records = acquisition.done();
         let shots = run
-            .unless_lost(connection.shots_begun())?
+            .ask_device(|| connection.shots_begun())?
             .unwrap_or(records);
         run.count_dropped(&mut connection)?
             .headline("Shots", shots)

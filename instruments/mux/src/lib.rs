@@ -1,6 +1,7 @@
 //! The mux instrument: up to 16 qubits on one line, with a sequencer that acts on their states.
 //!
 //! ```
+//! # mod qreadout { pub use {qreadout_device as device, qreadout_mux as mux, qreadout_rtl as rtl}; }
 //! # #[cfg(feature = "sim")] {
 //! use std::time::Duration;
 //!

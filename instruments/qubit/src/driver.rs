@@ -55,6 +55,7 @@ pub struct Histogram {
 /// Sets up runs, and reads shots, counts, the histogram and the trace.
 ///
 /// ```
+/// # mod qreadout { pub use {qreadout_device as device, qreadout_qubit as qubit, qreadout_rtl as rtl}; }
 /// # use std::time::Duration;
 /// use qreadout::device::{SimOptions, Simulated};
 /// use qreadout::qubit::{Decision, Driver, Feed, Setup};

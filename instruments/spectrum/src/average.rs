@@ -1,7 +1,7 @@
 //! A finished average: the hardware's sums, and the spectra that they stand for.
 
 use num_complex::Complex64;
-use rustfft::FftPlanner;
+use qreadout_fourier as fourier;
 
 /// One average, as the hardware summed it.
 #[derive(Clone, Debug, PartialEq)]
@@ -106,8 +106,6 @@ impl Spectra {
 
 fn inverse(mut values: Vec<Complex64>) -> Vec<Complex64> {
     let count = values.len();
-    FftPlanner::new()
-        .plan_fft_inverse(count)
-        .process(&mut values);
+    fourier::inverse(count).process(&mut values);
     values.iter().map(|value| value / count as f64).collect()
 }

@@ -130,7 +130,12 @@ impl Generator for Scpi {
     }
 
     fn switch_off(&mut self) -> Result<(), Error> {
-        self.carry_out(&self.commands.off.clone())
+        // A generator may drop its connection while that is idle, as it is during a sweep.
+        let off = self.commands.off.clone();
+        match self.carry_out(&off) {
+            Err(Error::Unreachable { .. }) => self.carry_out(&off),
+            result => result,
+        }
     }
 
     fn stepping(&self) -> Stepping {

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use qreadout_formats::npy::Element;
 
 use super::Run;
+use crate::sink::RecoveryArray;
 use crate::{ArrayInfo, Result};
 
 /// Rows go to the sink in pieces of this size, so that memory does not grow with the run.
@@ -89,29 +90,13 @@ impl Run<'_> {
         values.iter().for_each(|value| value.pack(&mut bytes));
         info.bytes = bytes.len() as u64;
         if self.saves_for_recovery {
-            self.conclusion.for_recovery.push(info);
-            self.conclusion.recovery_bytes.extend(bytes);
+            let arrays = &mut self.conclusion.for_recovery;
+            arrays.insert(info.name.clone(), RecoveryArray { info, bytes });
             return Ok(());
         }
+        self.conclusion.for_recovery.remove(&info.name);
         let index = self.declare(info);
         self.sink.write(&self.conclusion.arrays[index], &bytes)
-    }
-
-    /// Puts the whole arrays that `save` saves into the checkpoint itself, in place of those of the
-    /// last call. They then agree with its rows wherever a kill falls. Only a recovered run has
-    /// them, so save the final arrays as usual.
-    #[doc(hidden)]
-    pub fn only_for_recovery<T>(&mut self, save: impl FnOnce(&mut Self) -> T) -> T {
-        self.forget_recovery_arrays();
-        self.saves_for_recovery = true;
-        let saved = save(self);
-        self.saves_for_recovery = false;
-        saved
-    }
-
-    pub(super) fn forget_recovery_arrays(&mut self) {
-        self.conclusion.for_recovery.clear();
-        self.conclusion.recovery_bytes.clear();
     }
 
     /// Saves a file that is not an array.

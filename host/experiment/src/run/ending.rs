@@ -31,7 +31,8 @@ impl Run<'_> {
     }
 
     /// As [`next`](Self::next). At each checkpoint, `save` saves what is not kept as rows, such as
-    /// a running mean, so that it can be recovered if the program is killed.
+    /// a running mean, so that it can be recovered if the program is killed. Only a recovered run
+    /// has those arrays, so save them again at the end. If it saves none, the last ones still hold.
     #[inline]
     pub fn next_saving<D: Connected, T, E: Into<Error>>(
         &mut self,
@@ -59,7 +60,15 @@ impl Run<'_> {
         let is_due = Instant::now() >= self.next_checkpoint || self.sink.wants_checkpoint();
         if acquisition.done > 0 && is_due {
             let began = Instant::now();
-            save(self)?;
+            // These arrays go inside the checkpoint, and so agree with its rows wherever a kill falls.
+            let earlier = std::mem::take(&mut self.conclusion.for_recovery);
+            self.saves_for_recovery = true;
+            let saved = save(self);
+            self.saves_for_recovery = false;
+            saved?;
+            if self.conclusion.for_recovery.is_empty() {
+                self.conclusion.for_recovery = earlier;
+            }
             self.checkpoint(began)?;
         }
         self.storage_error.take().map_or(Ok(()), Err)
@@ -88,8 +97,8 @@ impl Run<'_> {
         self.conclusion.ended
     }
 
-    /// The answer of a device that was asked after its run, or `None` if it has gone or the run
-    /// was cancelled meanwhile. What was measured is then saved without that answer.
+    /// Turns the loss of the device, or a cancel, into an early ending and `None`, provided that
+    /// something has been measured.
     pub fn unless_lost<T>(&mut self, answer: Result<T, impl Into<Error>>) -> Result<Option<T>> {
         match answer.map_err(Into::into) {
             Err(cause @ Error::Device(_)) if self.has_measured && cause.keeps_results() => {
@@ -97,6 +106,18 @@ impl Run<'_> {
                 Ok(None)
             }
             answer => answer.map(Some),
+        }
+    }
+
+    /// Asks the device about its run, unless that was lost. A device that has been reset would still
+    /// answer, with zeros.
+    pub fn ask_device<T, E: Into<Error>>(
+        &mut self,
+        ask: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Option<T>> {
+        match self.ended() {
+            Ending::Lost => Ok(None),
+            _ => self.unless_lost(ask()),
         }
     }
 
@@ -180,7 +201,7 @@ impl Run<'_> {
             Some(summary) => Ok(summary),
             None => Err(Error::Incomplete {
                 ended: self.conclusion.ended,
-                message: self.conclusion.failures.join(". "),
+                message: self.conclusion.failure_message(),
             }),
         }
     }
@@ -208,7 +229,7 @@ impl Run<'_> {
     }
 
     fn save_results(&mut self) -> Result<()> {
-        self.forget_recovery_arrays();
+        self.conclusion.for_recovery.clear();
         self.flush_all()?;
         self.explain_counts();
         if self.is_seed_idle.get() {
@@ -241,7 +262,7 @@ impl Run<'_> {
     /// Gives up on the results. A run that waited in vain still leaves a summary that says so.
     fn abandon(&mut self, error: Error) -> Error {
         self.conclusion.arrays.clear();
-        self.forget_recovery_arrays();
+        self.conclusion.for_recovery.clear();
         self.summarise();
         let has_waited = !self.devices.is_empty() || self.effort.cycles > 0;
         let is_ending = error.ending() != Ending::Lost || error.is_connection();

@@ -81,7 +81,7 @@ impl Run<'_> {
 
     /// Counts the records that the device lost to a full queue in its latest run.
     pub fn count_dropped(&mut self, driver: &mut impl Connected) -> Result<&mut Self> {
-        let dropped = self.unless_lost(driver.connection().dropped())?;
+        let dropped = self.ask_device(|| driver.connection().dropped())?;
         Ok(self.dropped(dropped.unwrap_or(0)))
     }
 

@@ -60,8 +60,10 @@ macro_rules! whole_numbers {
             fn parse(value: &Value, setting: &Setting) -> Result<Self, String> {
                 let count = units::count(&value.to_string()).map_err(|error| error.reason())?;
                 setting.check_range(&Value::Whole(count))?;
-                let range = |_| format!("it must be from {} to {}", Self::MIN, Self::MAX);
-                count.try_into().map_err(range)
+                count.try_into().map_err(|_| match count < 0 {
+                    true => format!("it must be at least {}", Self::MIN),
+                    false => format!("it must be at most {}", Self::MAX),
+                })
             }
 
             fn value(&self) -> Option<Value> {

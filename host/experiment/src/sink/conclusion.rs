@@ -1,5 +1,7 @@
 //! What every run leaves beside its arrays: `summary.json`, `report.html` and a short table.
 
+use std::collections::BTreeMap;
+
 use qreadout_formats::{Origin, REPORT, SUMMARY};
 use qreadout_report::{Page, Section, Table};
 use serde::{Deserialize, Serialize};
@@ -33,14 +35,28 @@ pub struct Conclusion {
     pub(crate) headlines: Vec<(String, String)>,
     pub(crate) text: Option<String>,
     /// Whole arrays that only a recovered run has. Their bytes follow the checkpoint's JSON.
-    pub(crate) for_recovery: Vec<ArrayInfo>,
-    #[serde(skip)]
-    pub(crate) recovery_bytes: Vec<u8>,
+    pub(crate) for_recovery: BTreeMap<String, RecoveryArray>,
     #[serde(skip)]
     pub(crate) sections: Vec<Section>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct RecoveryArray {
+    pub info: ArrayInfo,
+    #[serde(skip)]
+    pub bytes: Vec<u8>,
+}
+
 impl Conclusion {
+    /// All its failures, as sentences.
+    pub(crate) fn failure_message(&self) -> String {
+        let mut failures = self.failures.iter();
+        let first = failures.next().cloned().unwrap_or_default();
+        failures.fold(first, |message, next| {
+            format!("{message}. {}", capitalised(next))
+        })
+    }
+
     /// The content of `summary.json`.
     pub fn summary(&self) -> Value {
         let labels = |array: &ArrayInfo| {
@@ -97,4 +113,10 @@ impl Conclusion {
             (REPORT, page.html()),
         ]
     }
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
 }

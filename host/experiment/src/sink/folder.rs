@@ -9,7 +9,7 @@ use std::time::Duration;
 use qreadout_formats::{self as files, Moves, Output, SUMMARY};
 use serde::Deserialize;
 
-use super::{ArrayInfo, Conclusion, Sink};
+use super::{ArrayInfo, Conclusion, RecoveryArray, Sink};
 use crate::{Ending, Error, Result};
 
 /// A kill loses what came after the last checkpoint. Those are at most three of these apart.
@@ -55,6 +55,12 @@ impl Folder {
     fn out(&self) -> Result<&Output> {
         let not_begun = || Error::BadInput("the folder takes results only during a run".into());
         self.out.as_ref().ok_or_else(not_begun)
+    }
+
+    fn recover_command(&self) -> String {
+        let path = self.path.to_string_lossy();
+        let quote = if path.contains(' ') { "\"" } else { "" };
+        format!("`qreadout recover {quote}{path}{quote}`")
     }
 
     fn storage_error(&self, array: &ArrayInfo, cause: io::Error) -> Error {
@@ -136,7 +142,7 @@ impl Sink for Folder {
 
     fn checkpoint(&mut self, so_far: &Conclusion) -> Result<()> {
         let mut note = serde_json::to_vec(so_far).unwrap_or_default();
-        note.extend(&so_far.recovery_bytes);
+        note.extend(so_far.for_recovery.values().flat_map(|array| &array.bytes));
         self.out()?.checkpoint(&note).map_err(Error::Storage)?;
         self.has_checkpoint = true;
         Ok(())
@@ -144,7 +150,8 @@ impl Sink for Folder {
 
     fn finish(&mut self, conclusion: &Conclusion) -> Result<()> {
         let mut conclusion = conclusion.clone();
-        if self.has_checkpoint {
+        // Whatever fails from here on, `recover` can still save the arrays.
+        if self.has_checkpoint || !conclusion.arrays.is_empty() {
             self.checkpoint(&conclusion)?;
         }
         conclusion
@@ -154,13 +161,14 @@ impl Sink for Folder {
         let Some(mut out) = self.out.take() else {
             return self.out().map(drop);
         };
-        conclusion.origin.is_complete = conclusion.ended == Ending::Done;
+        conclusion.origin.is_complete =
+            conclusion.ended == Ending::Done && conclusion.failures.is_empty();
         let moves = out.make_room(conclusion.origin.clone())?;
         conclusion.warnings.extend(moves.warning(&self.path));
         if out.has_unfinished_neighbour() && conclusion.ended != Ending::Killed {
             conclusion.warnings.push(format!(
-                "a run that was killed has left data here; `qreadout recover {}` saves it",
-                self.path.display()
+                "a run that was killed has left data here; {} saves it",
+                self.recover_command()
             ));
         }
         for (name, text) in conclusion.files() {
@@ -177,10 +185,7 @@ impl Sink for Folder {
         let out = self.out.take();
         if let (Error::Storage(cause), true) = (&error, self.has_checkpoint) {
             let mut cause = cause.clone();
-            cause.remedy += &format!(
-                ". `qreadout recover {}` then saves what was measured",
-                self.path.display()
-            );
+            cause.remedy += &format!(". {} then saves what was measured", self.recover_command());
             return Error::Storage(cause);
         }
         out.into_iter().for_each(Output::discard);
@@ -206,7 +211,9 @@ pub fn recover(folder: impl AsRef<Path>) -> Result<Vec<Folder>> {
         let mut rest = &note[..];
         let json = &mut serde_json::Deserializer::from_reader(&mut rest);
         let mut conclusion = Conclusion::deserialize(json).map_err(|cause| damaged(&cause))?;
-        for array in std::mem::take(&mut conclusion.for_recovery) {
+        for RecoveryArray { info: array, .. } in
+            std::mem::take(&mut conclusion.for_recovery).into_values()
+        {
             let bytes = rest.split_off(..array.bytes as usize);
             let bytes = bytes.ok_or_else(|| damaged(&"it ends too early"))?;
             let contents = [&array.npy_header(), bytes].concat();

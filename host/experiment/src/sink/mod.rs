@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 pub use conclusion::{Conclusion, SUMMARY_FORMAT};
+pub(crate) use conclusion::{RecoveryArray, capitalised};
 pub use folder::{Folder, recover};
 pub use memory::Memory;
 

@@ -30,16 +30,19 @@ pub struct StationOptions {
 
 /// How far a station's run has come. Its clones are the same, and any thread can read them.
 #[derive(Clone, Debug, Default)]
-pub struct Progress(Arc<Mutex<Option<(u64, u64, &'static str)>>>);
+pub struct Progress(Arc<Mutex<Option<Count>>>);
+
+/// The things measured, their total and their name.
+type Count = (u64, u64, &'static str);
 
 impl Progress {
     /// The things measured, their total and their name. There are none until the run has begun to
     /// use hardware.
-    pub fn get(&self) -> Option<(u64, u64, &'static str)> {
+    pub fn get(&self) -> Option<Count> {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn set(&self, progress: Option<(u64, u64, &'static str)>) {
+    pub(crate) fn set(&self, progress: Option<Count>) {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = progress;
     }
 }

@@ -3,7 +3,7 @@
 //! | File in the folder | What happens to it |
 //! |---|---|
 //! | An input of this run | It stays |
-//! | Written by the same command, and unchanged | A complete run replaces it |
+//! | An unchanged result of the last run, if that was the same command | A complete run replaces it |
 //! | A capture or a calibration from another command | It stays, unless its name is needed |
 //! | Any other unchanged result | It moves to a subfolder |
 //! | Anything else | It stays, unless its name is needed; then it moves to the subfolder |
@@ -48,7 +48,7 @@ const UNLISTED: [(&str, &str); 5] = [
 pub struct Origin {
     /// Its instrument and experiment, such as `ion run`.
     pub command: String,
-    /// Whether it measured all that was asked for.
+    /// Whether it measured all that was asked for, with no failure.
     pub is_complete: bool,
     /// Its captures and calibrations, which later runs take as input.
     pub reusable: BTreeSet<String>,
@@ -118,13 +118,15 @@ impl Output {
             .get(Path::new(SUMMARY))
             .map(|entry| entry.command.clone());
 
+        // A file that another command has since used, or left alone, may be needed beside its results.
+        let is_rerun = origin.is_complete && owner.as_ref() == Some(&origin.command);
         let (mut staying, mut moves) = (List::default(), Moves::default());
         for (name, entry) in earlier.files {
             let is_same_command = entry.command == origin.command;
             let may_stay = entry.reusable && !is_same_command && !needed.contains(&name);
             if may_stay || self.is_protected(&name) {
                 staying.files.insert(name, entry);
-            } else if is_same_command && origin.is_complete {
+            } else if is_same_command && is_rerun {
                 self.removals.push(name);
             } else {
                 moves.names.push(name);

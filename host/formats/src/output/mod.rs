@@ -85,14 +85,13 @@ impl Output {
 
     /// Refuses a result that would replace an input. Call it before a long run that ends in `name`.
     pub fn check(&self, name: impl AsRef<Path>) -> Result<(), Error> {
-        if !self.is_protected(name.as_ref()) {
-            return Ok(());
-        }
-        Err(Error::new(
-            self.folder().join(name),
-            "a result would replace this input",
-            "choose another 'out'",
-        ))
+        let path = self.folder().join(&name);
+        let found = match (path.is_dir(), self.is_protected(name.as_ref())) {
+            (true, _) => "a folder has this result's name",
+            (_, true) => "a result would replace this input",
+            _ => return Ok(()),
+        };
+        Err(Error::new(path, found, "move it, or choose another 'out'"))
     }
 
     /// Adds a whole file.

@@ -7,6 +7,7 @@
 use std::fs::TryLockError::WouldBlock;
 use std::fs::{self, File};
 use std::io;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -124,6 +125,7 @@ impl Staging {
             };
             Some((time, (staging, note)))
         };
+        sweep(destination);
         let mut found: Vec<_> = staging_folders(destination).filter_map(reopen).collect();
         found.sort_by_key(|(time, _)| *time);
         found.into_iter().map(|(_, found)| found).collect()
@@ -187,6 +189,11 @@ impl Staging {
         let moved = self.move_all(&names, removals, moves, &mut done);
         if moved.is_ok() {
             self.forget_checkpoint();
+            let subfolder = self.destination.join(&moves.folder);
+            moves
+                .names
+                .iter()
+                .for_each(|name| mend_link(&subfolder.join(name)));
         }
         fs::remove_file(self.root.join(COMMITTING)).ok();
         let restored = moved.is_ok()
@@ -278,6 +285,16 @@ fn sweep(folder: &Path) {
         {
             let _ = fs::remove_dir_all(root);
         }
+    }
+}
+
+/// Makes a relative link that has moved one folder down lead where it did before.
+fn mend_link(path: &Path) {
+    if let Some(target) = fs::read_link(path)
+        .ok()
+        .filter(|target| target.is_relative())
+    {
+        let _ = fs::remove_file(path).and_then(|()| symlink(Path::new("..").join(target), path));
     }
 }
 

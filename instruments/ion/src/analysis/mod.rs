@@ -48,6 +48,7 @@ const REFINEMENTS: usize = 2;
 /// background, with a warning.
 ///
 /// ```
+/// # mod qreadout { pub use {qreadout_ion as ion}; }
 /// use std::convert::Infallible;
 /// use qreadout::ion::analysis::{Options, calibrate};
 /// use qreadout::ion::physics::Source;

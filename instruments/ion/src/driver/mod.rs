@@ -41,6 +41,7 @@ pub struct Shot {
 /// Loads masks, starts runs, and reads shots and images.
 ///
 /// ```
+/// # mod qreadout { pub use {qreadout_device as device, qreadout_ion as ion, qreadout_rtl as rtl}; }
 /// # use std::time::Duration;
 /// use qreadout::device::{SimOptions, Simulated};
 /// use qreadout::ion::{Driver, Feed, Frame, Mask, MaskEntry};

@@ -17,6 +17,7 @@ const DEFAULT_SHOTS: u32 = 100;
 /// Its arrays are `counts`, `states`, `times` and `flags`, each with a row for each frame.
 ///
 /// ```
+/// # mod qreadout { pub use {qreadout_experiment::Error, qreadout_experiment as experiment, qreadout_ion as ion}; }
 /// use qreadout::experiment::{Input, Memory, Station};
 /// use qreadout::ion::experiments::Readout;
 ///

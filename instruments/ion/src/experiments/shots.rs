@@ -102,12 +102,10 @@ impl<'a> Shots<'a> {
             self.mark_dropped_until(run, begun.unwrap_or(0));
         }
         let mut summary = self.summary();
-        if run.ended() != Ending::Lost {
-            let measured = run.unless_lost(driver.measured_size())?;
-            summary.frame_size = measured.or(summary.frame_size);
-            summary.link_skipped = run.unless_lost(driver.link_skipped())?;
-        }
-        let dropped = run.unless_lost(driver.connection().dropped())?;
+        let measured = run.ask_device(|| driver.measured_size())?;
+        summary.frame_size = measured.or(summary.frame_size);
+        summary.link_skipped = run.ask_device(|| driver.link_skipped())?;
+        let dropped = run.ask_device(|| driver.connection().dropped())?;
         run.dropped(dropped.unwrap_or(0).saturating_sub(self.dropped));
 
         let size = summary.frame_size;

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
-use rustfft::FftPlanner;
+use qreadout_fourier as fourier;
 
 use super::responses::{Response, Responses, smoothed};
 
@@ -38,7 +38,7 @@ pub(super) fn design(responses: &Responses) -> Vec<Design> {
             / size as f64
     };
     let overlaps = DMatrix::from_fn(each.len(), each.len(), overlap);
-    let inverse = FftPlanner::new().plan_fft_inverse(size);
+    let inverse = fourier::inverse(size);
 
     let mut designs: Vec<Design> = Vec::new();
     for (own, response) in each.iter().enumerate() {

@@ -1,10 +1,8 @@
 //! A least-squares fit of the traces to their labels, bin by bin of the spectrum.
 
-use std::sync::Arc;
-
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use qreadout_fourier as fourier;
 
 use qreadout_experiment::Error;
 
@@ -35,7 +33,7 @@ pub(super) struct Sums {
     together: DMatrix<f64>,
     traces: Vec<Vec<f64>>,
     power: Vec<f64>,
-    fft: Arc<dyn Fft<f64>>,
+    fft: fourier::Transform,
 }
 
 impl Sums {
@@ -45,7 +43,7 @@ impl Sums {
             together: DMatrix::zeros(columns, columns),
             traces: vec![vec![0.0; samples]; columns],
             power: vec![0.0; samples],
-            fft: FftPlanner::new().plan_fft_forward(samples),
+            fft: fourier::forward(samples),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The experiments of `mux`: their settings and their summaries, in SI units.
 //!
 //! ```
+//! # mod qreadout { pub use {qreadout_experiment as experiment, qreadout_mux as mux}; }
 //! # #[cfg(feature = "sim")] {
 //! use qreadout::experiment::{Input, Memory, Station};
 //! use qreadout::mux::{self, experiments::RunSequence};

@@ -117,7 +117,7 @@ impl<'a> Reader<'a> {
     /// that the rows kept belong to, where that is known.
     pub fn finish(mut self, run: &mut Run, program: &Program) -> Result<Status> {
         let is_whole = run.ended() == Ending::Done;
-        let answer = run.unless_lost(self.driver.status())?;
+        let answer = run.ask_device(|| self.driver.status())?;
         let is_shots_right = answer.is_some() && (is_whole || self.rows_per_shot.is_none());
         let mut status = answer.unwrap_or_else(|| self.queue.seen.clone());
         if !is_shots_right {

@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
+use qreadout_fourier as fourier;
 use qreadout_rtl::mux::Sizes;
-use rustfft::FftPlanner;
 
 use super::store::{Span, Store, codes};
 use super::tones::turns;
@@ -340,10 +340,9 @@ fn hilbert(wave: &[f64]) -> Vec<f64> {
     let size = (4 * wave.len()).next_power_of_two();
     let mut bins: Vec<Complex64> = wave.iter().map(Complex64::from).collect();
     bins.resize(size, Complex64::ZERO);
-    let mut planner = FftPlanner::new();
-    planner.plan_fft_forward(size).process(&mut bins);
+    fourier::forward(size).process(&mut bins);
     bins[size / 2..].fill(Complex64::ZERO);
-    planner.plan_fft_inverse(size).process(&mut bins);
+    fourier::inverse(size).process(&mut bins);
     bins[..wave.len()]
         .iter()
         .map(|analytic| 2.0 * analytic.im / size as f64)

@@ -1,7 +1,7 @@
 //! The matched filter: weights that follow the difference of the states' mean traces.
 
 use num_complex::Complex64;
-use rustfft::FftPlanner;
+use qreadout_fourier as fourier;
 
 const POWER_STEPS: usize = 30;
 
@@ -98,15 +98,14 @@ fn difference(low: &Mean, high: &Mean) -> Option<Vec<Complex64>> {
     let samples = shape.len();
     shape.extend_from_within(..);
     shape[samples..].reverse();
-    let mut planner = FftPlanner::new();
-    planner.plan_fft_forward(shape.len()).process(&mut shape);
+    fourier::forward(shape.len()).process(&mut shape);
 
     let strongest = shape.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
     let floor = (2.0 * (low.noise() + high.noise()) * (samples as f64).ln()).min(strongest / 2.0);
     for part in shape.iter_mut().filter(|part| part.norm_sqr() > 0.0) {
         *part *= (1.0 - floor / part.norm_sqr()).max(0.0);
     }
-    planner.plan_fft_inverse(shape.len()).process(&mut shape);
+    fourier::inverse(shape.len()).process(&mut shape);
 
     shape.truncate(samples);
     let size = energy(&shape).sqrt();

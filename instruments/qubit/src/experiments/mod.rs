@@ -1,6 +1,7 @@
 //! The experiments of the qubit instrument, with their settings and summaries.
 //!
 //! ```
+//! # mod qreadout { pub use {qreadout_experiment as experiment, qreadout_qubit as qubit}; }
 //! use qreadout::experiment::{Input, Memory, Station};
 //! use qreadout::qubit::{self, experiments::Readout};
 //!

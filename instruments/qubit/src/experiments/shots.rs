@@ -91,11 +91,11 @@ impl Measurement<'_> {
             acquisition.advance(dropped + 1);
         }
 
-        let totals = || {
+        let totals = || -> Result<_> {
             let (counts, connection) = (driver.counts()?, driver.connection());
             Ok((counts, connection.shots_begun()?, connection.dropped()?))
         };
-        if let Some((counts, begun, dropped)) = ask_chip(run, totals)? {
+        if let Some((counts, begun, dropped)) = run.ask_device(totals)? {
             tally.missed = Some(counts.missed);
             // After a stop, the chip may have counted a shot whose record it did not send.
             if run.ended() == Ending::Done {
@@ -125,7 +125,7 @@ impl Measurement<'_> {
         };
         let read = |counter: &mut Counter, timeout| counter.driver.next_shot(timeout);
         run.next_saving(&mut acquisition, &mut counter, read, &mut save)?;
-        if let Some(counts) = ask_chip(run, || driver.counts())? {
+        if let Some(counts) = run.ask_device(|| driver.counts())? {
             latest.set(Some(counts));
         }
         save(run)
@@ -141,7 +141,7 @@ impl Measurement<'_> {
         if is_early && tally.histogram.is_some() {
             return Ok(());
         }
-        let Some(histogram) = ask_chip(run, || driver.histogram())? else {
+        let Some(histogram) = run.ask_device(|| driver.histogram())? else {
             if tally.histogram.is_none() {
                 run.warn("there is no histogram, since it was kept only on the lost device");
             }
@@ -158,15 +158,6 @@ impl Measurement<'_> {
         }
         tally.histogram = Some(binned);
         Ok(())
-    }
-}
-
-/// Asks the chip about its run, unless that was lost. A chip that has been reset would still
-/// answer, with zeros.
-fn ask_chip<T>(run: &mut Run, ask: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-    match run.ended() {
-        Ending::Lost => Ok(None),
-        _ => run.unless_lost(ask()),
     }
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Matrix4, Vector4};
 use num_complex::Complex64;
-use rustfft::FftPlanner;
+use qreadout_fourier as fourier;
 
 use crate::{Error, SpectralWindow};
 
@@ -209,9 +209,7 @@ pub(crate) fn amplitudes(
     let mut values = Vec::from_iter(weighted.map(|(x, w)| Complex64::from(x * w)));
     let length = samples.len().next_power_of_two() * INTERPOLATION;
     values.resize(length, Complex64::default());
-    FftPlanner::new()
-        .plan_fft_forward(length)
-        .process(&mut values);
+    fourier::forward(length).process(&mut values);
     let cycles = |index: usize| index as f64 * samples.len() as f64 / length as f64;
     let bins = values[..=length / 2].iter().enumerate();
     Ok(bins.map(|(n, x)| (cycles(n), x.norm() / gain)).collect())

@@ -40,6 +40,7 @@ pub struct Counts {
 /// Averages spectra, captures samples and plays waveforms.
 ///
 /// ```
+/// # mod qreadout { pub use {qreadout_device as device, qreadout_rtl as rtl, qreadout_spectrum as spectrum}; }
 /// # use std::time::Duration;
 /// use qreadout::device::{SimOptions, Simulated};
 /// use qreadout::spectrum::{Averaging, Driver, Feed};

@@ -213,7 +213,7 @@ impl Averager {
     fn start_next_run(&mut self, run: &mut Run) -> Result<bool> {
         let tally = &mut self.tally;
         tally.latest = run
-            .unless_lost(self.driver.counts())?
+            .ask_device(|| self.driver.counts())?
             .unwrap_or(tally.latest);
         let Some((records, due)) = self.runs.next().filter(|_| run.ended() == Ending::Done) else {
             return Ok(false);

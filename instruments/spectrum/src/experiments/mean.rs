@@ -127,7 +127,7 @@ impl<'a> Mean<'a> {
 
     /// Saves the results that the run has if it is killed now.
     pub fn checkpoint(&self, run: &mut Run, progress: Progress) -> Result<()> {
-        let (_, summary) = run.only_for_recovery(|run| self.save(run, progress))?;
+        let (_, summary) = self.save(run, progress)?;
         run.summary_so_far(&summary);
         Ok(())
     }

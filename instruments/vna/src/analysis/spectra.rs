@@ -1,11 +1,10 @@
 //! Mean power spectra of the signal analyser's two channels.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use num_complex::Complex64;
+use qreadout_fourier as fourier;
 use qreadout_rtl::vna::Filter;
-use rustfft::{Fft, FftPlanner};
 
 /// The flat-top window HFT95 of Heinzel, Rüdiger and Schilling. A tone's peak is right to
 /// 0.005 dB wherever it falls, and the side lobes are 95 dB down.
@@ -13,7 +12,7 @@ const FLAT_TOP: [f64; 5] = [1.0, -1.938_337_9, 1.304_520_2, -0.402_827_0, 0.035_
 
 /// Gathers samples into transforms that do not overlap.
 pub(crate) struct Spectra {
-    transform: Arc<dyn Fft<f64>>,
+    transform: fourier::Transform,
     /// Its sum is 1.
     window: Vec<f64>,
     pending: [Vec<Complex64>; 2],
@@ -28,7 +27,7 @@ impl Spectra {
             FLAT_TOP.iter().enumerate().map(term).sum::<f64>() / length as f64
         };
         Self {
-            transform: FftPlanner::new().plan_fft_forward(length),
+            transform: fourier::forward(length),
             window: (0..length).map(weight).collect(),
             pending: Default::default(),
             power: [vec![0.0; length], vec![0.0; length]],

@@ -235,7 +235,7 @@ impl MeanSpectra {
     /// Saves the spectra if they have changed, in case the program is killed.
     fn checkpoint(&mut self, run: &mut Run) -> Result<()> {
         if self.spectra.averages > self.summary.averages {
-            run.only_for_recovery(|run| self.save(run))?;
+            self.save(run)?;
         }
         run.summary_so_far(&self.summary);
         Ok(())

@@ -142,12 +142,10 @@ impl Results {
         if sweep.readings.len() <= MOST_POINTS_AS_TEXT {
             self.save_touchstone(run, sweep)?;
         }
-        run.only_for_recovery(|run| self.save_arrays(run, sweep))
+        self.save_arrays(run, sweep)
     }
 
     fn save(&mut self, run: &mut Run, sweep: &Sweep) -> Result<()> {
-        // A kill during the fit must not bring back the arrays of the last checkpoint.
-        run.only_for_recovery(|_| ());
         self.save_touchstone(run, sweep)?;
         self.save_arrays(run, sweep)
     }

@@ -21,6 +21,7 @@ const DIRECT_PULSE_CLOCKS: u64 = 8;
 /// A sweep that the hardware can make.
 ///
 /// ```
+/// # mod qreadout { pub use {qreadout_device as device, qreadout_device::generator, qreadout_rtl as rtl, qreadout_vna as vna}; }
 /// use qreadout::device::{SimOptions, Simulated};
 /// use qreadout::generator::Tone;
 /// use qreadout::vna::{Driver, Dut, Plan, Rates, Rig, Settings};

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use rustfft::FftPlanner;
+use qreadout_fourier as fourier;
 
 use super::solve::{Curve, Scaled, Solution};
 use crate::Trace;
@@ -49,9 +49,7 @@ pub(super) fn phase_slope(trace: &Scaled) -> f64 {
         .collect();
     let bins = PADDING * count;
     spectrum.resize(bins, Complex64::ZERO);
-    FftPlanner::new()
-        .plan_fft_inverse(bins)
-        .process(&mut spectrum);
+    fourier::inverse(bins).process(&mut spectrum);
 
     let by_power =
         |a: &usize, b: &usize| spectrum[*a].norm_sqr().total_cmp(&spectrum[*b].norm_sqr());
