@@ -62,6 +62,20 @@ fn ctrl_c_keeps_equal_rows() {
 }
 
 #[test]
+fn an_early_ending_is_told_in_shots_and_not_in_rows() {
+    let lab = Program::new();
+    let step = "[[step]]\nrepeat = 17\nsteps = [{ acquire = 0 }]";
+    lab.write("s.toml", format!("{QUBIT}{step}"));
+    let running = lab.measuring(&format!("mux run s.toml {ENDLESS} {ONE}"), "out");
+    let (_, message) = running.signal(libc::SIGINT);
+
+    let shots = lab.load::<u8>("out/states.npy").0[0].div_ceil(17);
+    let expected = format!("{shots} of 4000000000 shots");
+    assert!(message.contains(&expected), "{message}");
+    assert_eq!(lab.json("out/summary.json")["shots"], shots);
+}
+
+#[test]
 fn a_lost_server_leaves_equal_rows() {
     let lab = lab();
     let (server, address) = lab.serving(&format!("mux {ONE}"));

@@ -240,7 +240,7 @@ fn a_timeout_after_some_shots_keeps_equal_rows() {
         Ok(records)
     });
     let (mut settings, mut results) = (settings("{ acquire = 0 }", 5), Memory::new());
-    (settings.triggered, settings.timeout) = (true, Duration::from_micros(1500));
+    (settings.triggered, settings.timeout) = (true, Some(Duration::from_micros(1500)));
     let error = station.run(&settings, &mut results).unwrap_err();
     assert_eq!(error.ending(), Ending::Timeout, "{error}");
     assert_eq!(axes(&results), "iq shot 1, states shot 1");
@@ -294,6 +294,12 @@ fn the_summary_has_the_settings_as_they_were_used() {
     for (name, value) in [("limit", 10e-6), ("rate", 1e9), ("timeout", 8e-3)] {
         assert_eq!(summary["settings"][name], value, "{name}");
     }
+}
+
+#[test]
+fn a_timeout_that_is_given_is_used_even_if_it_equals_a_default() {
+    let summary = Program::new().summary(&format!("mux run --timeout 10s {ONE}"));
+    assert_eq!(summary["settings"]["timeout"], 10.0);
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub(super) struct Reader<'a> {
     driver: &'a mut Driver,
     acquisition: Acquisition,
     queue: RowQueue,
-    /// If it is known, the acquisition counts rows. Otherwise it counts the shots begun.
+    /// If it is known, a shot counts from its first row. Otherwise it counts once it has begun.
     rows_per_shot: Option<u64>,
     frames: u64,
     has_ended: bool,
@@ -63,12 +63,10 @@ impl<'a> Reader<'a> {
         let longest = Duration::from_secs_f64(f64::from(shots.longest) / clock_hz);
         let timeout = shots.timeout.unwrap_or(usual_timeout(run, clock_hz));
         let timeout = timeout.saturating_add(longest);
-        let (count, rows_per_shot) = (u64::from(shots.count), shots.layout.rows_per_shot);
-        let mut acquisition = match rows_per_shot {
-            None => Acquisition::new(count, "shots", timeout).without_records(),
-            Some(1) => Acquisition::new(count, "shots", timeout),
-            Some(rows) => Acquisition::new(count.saturating_mul(rows), "rows", timeout),
-        };
+        let mut acquisition = Acquisition::new(shots.count.into(), "shots", timeout);
+        if shots.layout.rows_per_shot.is_none() {
+            acquisition = acquisition.without_records();
+        }
         if shots.timeout.is_none() {
             acquisition = acquisition.remedy("check the device's data clock, and run again");
         }
@@ -77,7 +75,7 @@ impl<'a> Reader<'a> {
             queue: RowQueue::new(driver.qubits(), shots.layout),
             driver,
             acquisition,
-            rows_per_shot,
+            rows_per_shot: shots.layout.rows_per_shot,
             frames: 0,
             has_ended: false,
             reported: Status::default(),
@@ -95,7 +93,7 @@ impl<'a> Reader<'a> {
         if self.has_ended {
             return Ok(None);
         }
-        let shots = self.shots();
+        let shots = self.acquisition.done();
         let save = |run: &mut Run| {
             report_counts(run, &self.queue.seen, &mut self.reported);
             run.summary_so_far(&summary(shots));
@@ -121,7 +119,7 @@ impl<'a> Reader<'a> {
         let is_shots_right = answer.is_some() && (is_whole || self.rows_per_shot.is_none());
         let mut status = answer.unwrap_or_else(|| self.queue.seen.clone());
         if !is_shots_right {
-            status.shots = self.shots();
+            status.shots = self.acquisition.done();
         }
         report_counts(run, &status, &mut self.reported);
         if status.dac_saturated > 0 {
@@ -141,15 +139,9 @@ impl<'a> Reader<'a> {
         Ok(status)
     }
 
-    fn shots(&self) -> u64 {
-        self.acquisition
-            .done()
-            .div_ceil(self.rows_per_shot.unwrap_or(1))
-    }
-
     fn note_progress(&mut self) {
         let done = match self.rows_per_shot {
-            Some(_) => self.queue.most_rows(),
+            Some(rows) => self.queue.most_rows().div_ceil(rows),
             // If the device has gone, the next read says so.
             None if self.frames.is_multiple_of(FRAMES_PER_QUERY) => {
                 self.driver.connection().shots_begun().unwrap_or(1)

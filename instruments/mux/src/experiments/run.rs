@@ -45,9 +45,8 @@ pub struct RunSequence {
     /// Starts each shot at the trigger pin.
     pub triggered: bool,
 
-    /// How long to wait for a trigger or for data, beyond the length of a shot.
-    #[setting(default = TIMEOUT)]
-    pub timeout: Duration,
+    /// How long to wait for a trigger or for data, beyond the length of a shot [default: 10s, or 2,000,000 clocks on a simulation without 'triggered'].
+    pub timeout: Option<Duration>,
 
     /// The rate of a simulation's trigger, or 0 if it never comes [default: the pin is always high].
     #[setting(unit = "Hz", min = 0)]
@@ -123,9 +122,10 @@ impl Experiment for RunSequence {
             None => sequence.compile(&sampling, &calibration)?,
         };
         let limit = self.limit(&program, &sampling)?;
-        let timeout = match self.triggered || self.timeout != TIMEOUT {
-            true => self.timeout,
-            false => usual_timeout(run, sampling.clock_hz()),
+        let timeout = match self.timeout {
+            Some(timeout) => timeout,
+            None if self.triggered => TIMEOUT,
+            None => usual_timeout(run, sampling.clock_hz()),
         };
         run.used(
             "limit",
