@@ -96,6 +96,15 @@ impl Mask {
         self.ions
     }
 
+    /// For each ion, whether it has any entries.
+    pub(crate) fn has_pixels(&self) -> Vec<bool> {
+        let mut has_pixels = vec![false; self.ions];
+        for entry in &self.entries {
+            has_pixels[usize::from(entry.ion - 1)] = true;
+        }
+        has_pixels
+    }
+
     /// The most ions that share one pixel.
     pub fn overlap(&self) -> usize {
         self.pixels().map(<[_]>::len).fold(1, usize::max)

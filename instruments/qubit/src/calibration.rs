@@ -127,11 +127,8 @@ impl Calibration {
         match calibration.fault() {
             None => Ok(calibration),
             Some((key, found)) => {
-                let error = Error::new(
-                    input.name(),
-                    found,
-                    "correct it, or run `qubit calibrate` again",
-                );
+                let remedy = "correct it, or run `qubit calibrate` again";
+                let error = Error::new(input.name(), found, remedy);
                 Err(error.at_line(stored::line_of(input, &[key])))
             }
         }

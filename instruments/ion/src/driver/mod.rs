@@ -123,7 +123,7 @@ impl Driver {
         }
         device.load(&registers.thresholds, tables.thresholds)?;
         device.set(&registers.mask_rows, rows)?;
-        self.remember(mask);
+        self.has_pixels = mask.has_pixels();
         Ok(())
     }
 
@@ -173,7 +173,7 @@ impl Driver {
         };
         let mask = tables.mask(self.sizes, registers)?;
         let thresholds = self.held_thresholds(mask.ions())?;
-        self.remember(&mask);
+        self.has_pixels = mask.has_pixels();
         Ok((mask, thresholds))
     }
 
@@ -238,13 +238,6 @@ impl Driver {
         record.map(|record| self.parse(&record)).transpose()
     }
 
-    fn remember(&mut self, mask: &Mask) {
-        self.has_pixels = vec![false; mask.ions()];
-        for entry in mask.entries() {
-            self.has_pixels[usize::from(entry.ion - 1)] = true;
-        }
-    }
-
     fn parse(&self, record: &Record) -> Result<Shot, Error> {
         let header = record.header();
         let damaged =
@@ -253,19 +246,12 @@ impl Driver {
             return Err(damaged("holds no readings").into());
         }
         // An ion with no pixels has an empty sum, and the hardware holds its pin low.
+        let has_pixels = || self.has_pixels.iter();
         let mut shot = Shot {
             number: header.sequence,
             time: header.time,
-            counts: self
-                .has_pixels
-                .iter()
-                .map(|&has| (!has).then_some(0))
-                .collect(),
-            states: self
-                .has_pixels
-                .iter()
-                .map(|&has| (!has).then_some(false))
-                .collect(),
+            counts: has_pixels().map(|&has| (!has).then_some(0)).collect(),
+            states: has_pixels().map(|&has| (!has).then_some(false)).collect(),
             missing_pixel: Flag::MissingPixel.is_in(header.flags),
             wrong_size: Flag::WrongSize.is_in(header.flags),
             clipped: Flag::Clipped.is_in(header.flags),

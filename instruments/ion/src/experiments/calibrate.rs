@@ -175,22 +175,15 @@ fn read_labels(input: &Input) -> Result<Vec<Vec<bool>>, files::Error> {
         if !matches!(array.shape(), [_] | [_, _]) || array.row_len() == 0 {
             return Err(array.wrong_shape("(frame, ion)"));
         }
-        rows.extend(
-            array
-                .read_all()?
-                .chunks(array.row_len())
-                .map(<[i64]>::to_vec),
-        );
+        let labels = array.read_all()?;
+        rows.extend(labels.chunks(array.row_len()).map(<[i64]>::to_vec));
     } else {
         let table = Table::open(input)?;
         let width = table.width();
         for row in table {
             let row = row?;
-            rows.push(
-                (0..width)
-                    .map(|column| row.whole(column))
-                    .collect::<Result<_, _>>()?,
-            );
+            let labels = (0..width).map(|column| row.whole(column));
+            rows.push(labels.collect::<Result<_, _>>()?);
         }
     }
     let states = |(frame, row): (usize, Vec<i64>)| {

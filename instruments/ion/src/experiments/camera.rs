@@ -80,10 +80,8 @@ impl Experiment for Camera {
         let device = run.open_inputs(CameraScene::Commands { baud: port.baud })?;
         // A bit lasts a whole number of bus clocks.
         let bus_hz = device.clocks().bus_hz;
-        run.used(
-            "baud",
-            (bus_hz / (bus_hz / port.baud).round()).round() as u32,
-        );
+        let bit_clocks = (bus_hz / port.baud).round();
+        run.used("baud", (bus_hz / bit_clocks).round() as u32);
         let reply = Driver::open(device, run.design())?
             .exchange(&command, &port)?
             .replace("\r\n", "\n")

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::FrameSource;
 use crate::driver::ImageLine;
 use crate::scene::Series;
-use crate::{Driver, Frame, ImageWindow, report};
+use crate::{Driver, ImageWindow, report};
 
 /// Saves frames from the device.
 ///
@@ -51,7 +51,8 @@ impl Experiment for Capture {
         run.title("Captured frames", run.sees_physics());
         let mut driver = self.source.open(run, None, Series::Calibration)?;
         driver.expect_size(None)?;
-        driver.start_capture(self.shots, self.window.unwrap_or_default())?;
+        let window = self.window.unwrap_or_default();
+        driver.start_capture(self.shots, window)?;
 
         // Only the first image tells the shape of the array.
         let mut acquisition = self.source.acquisition(self.shots);
@@ -62,9 +63,23 @@ impl Experiment for Capture {
                 None => return Err(Error::BadInput(ALL_LOST.into())),
             }
         };
-        let mut summary = self.describe(run, &first, &driver);
+        let mut summary = CaptureSummary {
+            shots: 0,
+            frame_size: driver.captured_frame_size().unwrap_or(first.size()),
+            image_size: first.size(),
+        };
+        let ((x, y), (width, height)) = (window.corner(), first.size());
+        if self.window.is_some() && window.size() != first.size() {
+            let (columns, rows) = summary.frame_size;
+            run.warn(format!(
+                "the window reaches beyond the frame of {columns} x {rows}, and was cut to {width} x {height}"
+            ));
+        }
+        run.used("window", [x, y, width, height])
+            .section(report::frame("The first frame", &first, None));
+
         let array = Array::new("frames", &["frame", "row", "column"]).unit("counts");
-        let frames = run.rows(array.capture(), &[first.height, first.width])?;
+        let frames = run.rows(array.capture(), &[height, width])?;
 
         // A frame of another size is now the camera's fault, and ends the run like any other loss.
         let read = |driver: &mut Driver, timeout| match driver.next_line(timeout) {
@@ -84,7 +99,6 @@ impl Experiment for Capture {
             })?;
         }
 
-        let (width, height) = summary.image_size;
         run.count_dropped(&mut driver)?
             .headline("Frames", summary.shots)
             .headline("Image", format!("{width} x {height}"));
@@ -94,30 +108,6 @@ impl Experiment for Capture {
 
 const ALL_LOST: &str =
     "every frame lost lines because the host did not keep up; capture a smaller 'window'";
-
-impl Capture {
-    /// Notes what the `first` image shows, and gives the summary of no frames yet.
-    fn describe(&self, run: &mut Run, first: &Frame, driver: &Driver) -> CaptureSummary {
-        let (width, height) = driver.captured_frame_size().unwrap_or(first.size());
-        if self
-            .window
-            .is_some_and(|asked| asked.size() != first.size())
-        {
-            run.warn(format!(
-                "the window reaches beyond the frame of {width} x {height}, and was cut to {} x {}",
-                first.width, first.height
-            ));
-        }
-        let (x, y) = self.window.unwrap_or_default().corner();
-        run.used("window", [x, y, first.width, first.height])
-            .section(report::frame("The first frame", first, None));
-        CaptureSummary {
-            shots: 0,
-            frame_size: (width, height),
-            image_size: first.size(),
-        }
-    }
-}
 
 impl SettingType for ImageWindow {
     const KIND: Kind = Kind::Numbers;

@@ -5,7 +5,7 @@ use std::path::Path;
 use qreadout_experiment::{Error, Input, Result, Run};
 use qreadout_formats as files;
 
-use crate::{Calibration, Driver, Mask, read_thresholds};
+use crate::{Calibration, Driver, Mask};
 
 /// What turns frames into states.
 pub(super) struct Masks {
@@ -26,14 +26,6 @@ impl From<Calibration> for Masks {
 }
 
 impl Masks {
-    pub fn from_tables(mask: &Input, thresholds: &Input) -> Result<Self> {
-        Ok(Self {
-            mask: Mask::read(mask)?,
-            thresholds: read_thresholds(thresholds)?,
-            size: None,
-        })
-    }
-
     /// Refuses what does not suit the design or frames of `size`, and warns of what is unused.
     /// Errors name the input that the mask or the thresholds came from.
     pub fn check(
@@ -59,12 +51,9 @@ impl Masks {
                 "there are {given} thresholds, and only the first {ions} have an ion in the mask"
             ));
         }
-        let mut empty = vec![true; ions];
-        for entry in self.mask.entries() {
-            empty[usize::from(entry.ion - 1)] = false;
-        }
-        if let Some(first) = empty.iter().position(|&empty| empty) {
-            let count = empty.iter().filter(|&&empty| empty).count();
+        let has_pixels = self.mask.has_pixels();
+        if let Some(first) = has_pixels.iter().position(|&has| !has) {
+            let count = has_pixels.iter().filter(|&&has| !has).count();
             run.warn(format!(
                 "{count} ions have no pixels in the mask (the first is ion {}), so they count 0 \
                  and read dark",

@@ -7,7 +7,7 @@ use super::shots::{ReadoutSummary, Shots};
 use super::{FrameSource, demo};
 use crate::driver::ImageLine;
 use crate::scene::{self, Recorded, Series};
-use crate::{Calibration, Driver, Frame, Frames, ImageWindow, Mask, report};
+use crate::{Calibration, Driver, Frame, Frames, ImageWindow, Mask, read_thresholds, report};
 
 /// The shots taken from a device's own camera when no number is given.
 const DEFAULT_SHOTS: u32 = 100;
@@ -141,13 +141,11 @@ impl Readout {
         match (self.shots, recorded.map(|recorded| recorded.frames)) {
             (Some(asked), Some(held)) if asked > held => {
                 let name = self.frames.as_ref().map(Input::to_string);
-                Err(Error::in_input(
-                    name.as_deref().unwrap_or("the server's file of frames"),
-                    format!(
-                        "there are {held} frames, and 'shots' asks for {asked}; lower 'shots' or \
-                         leave it out"
-                    ),
-                ))
+                let name = name.as_deref().unwrap_or("the server's file of frames");
+                Err(Error::BadInput(format!(
+                    "{name}: there are {held} frames, and 'shots' asks for {asked}; lower 'shots' \
+                     or leave it out"
+                )))
             }
             (asked, held) => Ok(asked.or(held).unwrap_or(DEFAULT_SHOTS)),
         }
@@ -158,7 +156,12 @@ impl Readout {
         let (masks, inputs) = match (&self.calibration, &self.mask, &self.thresholds) {
             (Some(input), ..) => (Calibration::read(input)?.into(), [input, input]),
             (None, Some(mask), Some(thresholds)) => {
-                (Masks::from_tables(mask, thresholds)?, [mask, thresholds])
+                let masks = Masks {
+                    mask: Mask::read(mask)?,
+                    thresholds: read_thresholds(thresholds)?,
+                    size: None,
+                };
+                (masks, [mask, thresholds])
             }
             _ => return Ok(None),
         };

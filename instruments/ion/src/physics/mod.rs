@@ -9,7 +9,7 @@ use rand_distr::{Exp1, Poisson, StandardNormal};
 use crate::Frame;
 pub use IonLayout as Scene;
 
-/// Pixels between the outermost ions and the edge of a generated scene.
+/// Pixels between the outermost ions and the edge of a generated layout.
 const MARGIN: f64 = 6.0;
 
 /// A setting that the simulated camera cannot work with.
@@ -59,7 +59,7 @@ impl Emccd {
     /// The default sensor, with its range squeezed into readings of `pixel_bits` bits.
     pub fn with_pixel_bits(pixel_bits: u32) -> Self {
         let full = Self::default();
-        // The default scenes stay below 2^12 counts.
+        // The default layouts stay below 2^12 counts.
         let squeeze = 2f64.powi(12 - pixel_bits.min(12) as i32);
         Self {
             electrons_per_count: full.electrons_per_count * squeeze,
@@ -163,20 +163,20 @@ pub struct Exposure {
 /// An endless series of simulated exposures. The same seed gives the same series.
 #[derive(Clone, Debug)]
 pub struct Source {
-    scene: IonLayout,
+    layout: IonLayout,
     sensor: Emccd,
     random: SmallRng,
 }
 
 impl Source {
-    /// Points `sensor` at `scene`. Fails on a setting outside its physical range.
-    pub fn new(scene: IonLayout, sensor: Emccd, seed: u64) -> Result<Self, SourceError> {
+    /// Points `sensor` at `layout`. Fails on a setting outside its physical range.
+    pub fn new(layout: IonLayout, sensor: Emccd, seed: u64) -> Result<Self, SourceError> {
         let settings = [
-            ("width", scene.width as f64, 65535.0),
-            ("height", scene.height as f64, 65535.0),
-            ("spot_sigma", scene.spot_sigma, 1e3),
-            ("decay_probability", scene.decay_probability, 1.0),
-            ("stray_photons", scene.stray_photons, 1e4),
+            ("width", layout.width as f64, 65535.0),
+            ("height", layout.height as f64, 65535.0),
+            ("spot_sigma", layout.spot_sigma, 1e3),
+            ("decay_probability", layout.decay_probability, 1.0),
+            ("stray_photons", layout.stray_photons, 1e4),
             ("quantum_efficiency", sensor.quantum_efficiency, 1.0),
             ("gain", sensor.gain, 1e6),
             ("induced_charge", sensor.induced_charge, 1e4),
@@ -185,7 +185,7 @@ impl Source {
             ("offset", sensor.offset, 65535.0),
             ("pixel_bits", f64::from(sensor.pixel_bits), 16.0),
         ];
-        let of_ions = scene.ions.iter().flat_map(|ion| {
+        let of_ions = layout.ions.iter().flat_map(|ion| {
             [
                 ("photons", ion.photons, 1e7),
                 ("bright_probability", ion.bright_probability, 1.0),
@@ -201,7 +201,7 @@ impl Source {
             }
         }
         Ok(Self {
-            scene,
+            layout,
             sensor,
             random: SmallRng::seed_from_u64(seed),
         })
@@ -210,7 +210,7 @@ impl Source {
     /// The demonstration: a chain of `ions` on the default sensor, misread a few times in 1,000.
     pub fn demo(ions: usize, seed: u64) -> Self {
         Self {
-            scene: IonLayout::chain(ions, 4.5),
+            layout: IonLayout::chain(ions, 4.5),
             sensor: Emccd::default(),
             random: SmallRng::seed_from_u64(seed),
         }
@@ -218,37 +218,38 @@ impl Source {
 
     /// What the camera looks at.
     pub fn scene(&self) -> &IonLayout {
-        &self.scene
+        &self.layout
     }
 
     /// Prepares new states and takes a frame of them.
     pub fn expose(&mut self) -> Exposure {
-        let (scene, sensor, random) = (&self.scene, &self.sensor, &mut self.random);
+        let (layout, sensor, random) = (&self.layout, &self.sensor, &mut self.random);
         // Each electron is multiplied by an exponential variate, so n of them by a gamma variate.
-        let mut charge = vec![0.0; scene.width * scene.height];
+        let mut charge = vec![0.0; layout.width * layout.height];
 
-        let stray = sensor.induced_charge + scene.stray_photons * sensor.quantum_efficiency;
+        let stray = sensor.induced_charge + layout.stray_photons * sensor.quantum_efficiency;
         for _ in 0..poisson(stray * charge.len() as f64, random) {
             let pixel = random.random_range(0..charge.len());
             charge[pixel] += random.sample::<f64, _>(Exp1);
         }
 
-        let mut states = Vec::with_capacity(scene.ions.len());
-        for ion in &scene.ions {
+        let mut states = Vec::with_capacity(layout.ions.len());
+        for ion in &layout.ions {
             let bright = random.random_bool(ion.bright_probability);
             let time_bright = match bright {
                 true => 1.0,
-                false if random.random_bool(scene.decay_probability) => random.random(),
+                false if random.random_bool(layout.decay_probability) => random.random(),
                 false => 0.0,
             };
             let electrons = ion.photons * time_bright * sensor.quantum_efficiency;
             for _ in 0..poisson(electrons, random) {
                 let [x, y] = ion.position.map(|centre| {
-                    centre - 0.5 + scene.spot_sigma * random.sample::<f64, _>(StandardNormal)
+                    centre - 0.5 + layout.spot_sigma * random.sample::<f64, _>(StandardNormal)
                 });
-                if (0.0..scene.width as f64).contains(&x) && (0.0..scene.height as f64).contains(&y)
+                if (0.0..layout.width as f64).contains(&x)
+                    && (0.0..layout.height as f64).contains(&y)
                 {
-                    charge[y as usize * scene.width + x as usize] += random.sample::<f64, _>(Exp1);
+                    charge[y as usize * layout.width + x as usize] += random.sample::<f64, _>(Exp1);
                 }
             }
             states.push(bright);
@@ -263,8 +264,8 @@ impl Source {
         let pixels = charge.iter().map(read).collect();
         Exposure {
             frame: Frame {
-                width: scene.width,
-                height: scene.height,
+                width: layout.width,
+                height: layout.height,
                 pixels,
             },
             states,

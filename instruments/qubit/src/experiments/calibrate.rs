@@ -81,10 +81,7 @@ impl Experiment for Calibrate {
         check_states(&recording.files.data, recording.states(), &sizes)?;
 
         let window = self.window(&recording, &sizes)?;
-        let described = window.map(|window| window::describe(&window, run));
-        if let Some(described) = &described {
-            described.record_demodulation(run);
-        }
+        let described = window.map(|window| Demodulation::describe(&window, run));
 
         let (files, weighted) = (recording.files, window.is_some() && !self.no_weights);
         let labels = files.labels.as_ref().unwrap_or(&files.data).to_string();

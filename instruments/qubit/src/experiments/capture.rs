@@ -8,10 +8,9 @@ use qreadout_experiment::{
 use qreadout_formats as files;
 use qreadout_report::Section;
 use qreadout_rtl::dsp::TraceSum;
-use qreadout_rtl::qubit::Sizes;
 use serde::Serialize;
 
-use super::window::{self, Timing, WindowSummary};
+use super::window::{Timing, WindowSummary};
 use super::{NAME, RecordedShots, open_inputs, play, signal_unit, simulated, sizes};
 use crate::calibration::IntegrationWindow;
 use crate::plan::{Plan, Scale};
@@ -74,10 +73,7 @@ impl Experiment for Capture {
             ..RecordedShots::default()
         };
         let recording = input.survey(run)?;
-        let (window, scale, mut driver) = match &recording {
-            Some(recording) => self.open_recording(run, recording, &sizes)?,
-            None => self.open_own_inputs(run, &sizes)?,
-        };
+        let (window, scale, mut driver) = self.open(run, recording.as_ref())?;
         let mut plan = Plan::new(sizes, scale, &window, &[], &[]);
         let setup = &mut plan.setup;
         (setup.trace, setup.points, setup.states) = (true, false, false);
@@ -88,12 +84,11 @@ impl Experiment for Capture {
             planned: self.shots,
             unit: signal_unit(recording.as_ref()),
             summary: CaptureSummary {
-                window: window::describe(&window, run),
+                window: Timing::describe(&window, run),
                 shots: 0,
                 averages: self.averages,
             },
         };
-        mean.summary.window.record_timing(run);
         run.reserve("trace.npy")?;
         // The traces that an error leaves behind get their mean too.
         let taken = self.take(run, &mut driver, &plan, &mut mean);
@@ -108,12 +103,26 @@ impl Experiment for Capture {
 }
 
 impl Capture {
-    fn open_recording(
+    /// Works out the window, and opens the device for `recording` or else for its own inputs.
+    fn open(
         &self,
         run: &mut Run,
-        recording: &Recording,
-        sizes: &Sizes,
+        recording: Option<&Recording>,
     ) -> Result<(IntegrationWindow, Scale, Driver)> {
+        let sizes = &sizes(run)?;
+        let Some(recording) = recording else {
+            let mut base = IntegrationWindow::plain(sizes.trace_depth * sizes.samples_per_clock);
+            if run.is_simulated() {
+                base.rate_hz = simulated::window(run).rate_hz;
+                base.length_samples = simulated::samples(run, sizes.trace_depth);
+            }
+            let base = self.timing.on_own_inputs(base, run)?;
+            let window = self.timing.resolve(base, sizes, None)?;
+            let mut scene = simulated::scene(run, &window)?;
+            scene.averages = Some(self.averages);
+            return Ok((window, Scale::CODES, open_inputs(run, scene)?));
+        };
+
         let needed = u64::from(self.shots) * u64::from(self.averages);
         if needed > recording.shots.into() {
             let shots = recording.shots;
@@ -126,23 +135,6 @@ impl Capture {
         let scale = recording.scale([0.0; 2]);
         let feed = recording.feed(run.design(), scale).averaged(self.averages);
         Ok((window, scale, play(run, feed)?))
-    }
-
-    fn open_own_inputs(
-        &self,
-        run: &mut Run,
-        sizes: &Sizes,
-    ) -> Result<(IntegrationWindow, Scale, Driver)> {
-        let mut base = IntegrationWindow::plain(sizes.trace_depth * sizes.samples_per_clock);
-        if run.is_simulated() {
-            base.rate_hz = simulated::window(run).rate_hz;
-            base.length_samples = simulated::samples(run, sizes.trace_depth);
-        }
-        let base = self.timing.on_own_inputs(base, run)?;
-        let window = self.timing.resolve(base, sizes, None)?;
-        let mut scene = simulated::scene(run, &window)?;
-        scene.averages = Some(self.averages);
-        Ok((window, Scale::CODES, open_inputs(run, scene)?))
     }
 
     /// Each trace is a run of the chip. One that is cut short is not kept.

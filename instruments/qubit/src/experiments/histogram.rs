@@ -1,10 +1,9 @@
 //! The histogram of a run: its setting, its array and its keys in the summary.
 
 use qreadout_experiment::{Array, Kind, Result, Run, Setting, SettingType, Value};
-use qreadout_report::Plot;
 use serde::Serialize;
 
-use crate::{Axis, Histogram, model, report};
+use crate::{Axis, Histogram, model};
 
 /// The width of a bin along I and along Q, in the units of the chip's sums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,8 +40,8 @@ pub struct HistogramSummary {
 /// A histogram with its axes.
 pub(super) struct Binned {
     pub histogram: Histogram,
-    axes: [Axis; 2],
-    bins: u32,
+    pub axes: [Axis; 2],
+    pub bins: u32,
 }
 
 impl Binned {
@@ -84,9 +83,5 @@ impl Binned {
             q_edges,
             outside: self.histogram.outside,
         })
-    }
-
-    pub fn plot(&self) -> Plot {
-        report::histogram(&self.histogram, self.axes, self.bins as usize)
     }
 }

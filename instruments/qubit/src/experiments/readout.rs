@@ -105,14 +105,11 @@ impl Experiment for Readout {
             recording.check_resolution(scale, calibration.detail(has_traces))?;
         }
         let window = window::in_codes(window, scale);
-        let described = has_traces.then(|| window::describe(&window, run));
-        if let Some(described) = &described {
-            described.record_demodulation(run);
-        }
+        let described = has_traces.then(|| Demodulation::describe(&window, run));
 
         let lines = match calibration {
             Some(calibration) => calibration.lines.clone(),
-            None => vec![self.upright_line(run)],
+            None => vec![self.threshold_line(run)],
         };
         let weights = calibration.filter(|_| has_traces);
         let weights = weights.map_or(&[][..], |calibration| &calibration.weights);
@@ -154,14 +151,10 @@ impl Readout {
     fn check_bins(&self, sizes: &Sizes) -> Result<()> {
         let widths = self.bin_width.map(|widths| widths.0.map(i128::from));
         let origins = self.bin_origin.map(|origins| origins.map(i128::from));
+        let sum = sizes.sum();
         for (name, values, least, most) in [
             ("bin_width", widths, 1, sizes.bin_width().most()),
-            (
-                "bin_origin",
-                origins,
-                sizes.sum().least(),
-                sizes.sum().most(),
-            ),
+            ("bin_origin", origins, sum.least(), sum.most()),
         ] {
             let mut values = values.into_iter().flatten();
             if let Some(value) = values.find(|value| !(least..=most).contains(value)) {
@@ -174,18 +167,16 @@ impl Readout {
     }
 
     fn shots(&self, recording: Option<&Recording>) -> Result<u32, files::Error> {
-        match (recording, self.shots) {
-            (Some(file), Some(asked)) if asked > file.shots => Err(files::Error::new(
-                file.name(),
-                format!(
-                    "there are {} shots, and 'shots' asks for {asked}",
-                    file.shots
-                ),
-                "lower 'shots' or leave it out",
-            )),
-            (_, Some(asked)) => Ok(asked),
-            (file, None) => Ok(file.map_or(DEFAULT_SHOTS, |file| file.shots)),
+        let Some(recording) = recording else {
+            return Ok(self.shots.unwrap_or(DEFAULT_SHOTS));
+        };
+        let (held, asked) = (recording.shots, self.shots.unwrap_or(recording.shots));
+        if asked > held {
+            let found = format!("there are {held} shots, and 'shots' asks for {asked}");
+            let remedy = "lower 'shots' or leave it out";
+            return Err(files::Error::new(recording.name(), found, remedy));
         }
+        Ok(asked)
     }
 
     fn calibration(
@@ -248,7 +239,7 @@ impl Readout {
         Ok(window)
     }
 
-    fn upright_line(&self, run: &mut Run) -> Boundary {
+    fn threshold_line(&self, run: &mut Run) -> Boundary {
         if self.threshold.is_none() {
             run.warn("with no 'calibration' or 'threshold', state 1 only means that I is above 0");
         }

@@ -131,7 +131,7 @@ impl Measurement<'_> {
         save(run)
     }
 
-    /// A stop keeps the last shots out of the chip's histogram, and a lost device takes it along.
+    /// After a stop the chip's histogram lacks the last shots, and on a lost device it is gone.
     /// So a run that ends early keeps the host's histogram of its points, if points were sent.
     fn read_histogram(&self, run: &mut Run, driver: &mut Driver, tally: &mut Tally) -> Result<()> {
         let Some(axes) = self.plan.setup.histogram else {

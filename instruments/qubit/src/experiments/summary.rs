@@ -170,8 +170,9 @@ impl<'a> Tally<'a> {
             plots.push(report::clouds(title, &self.clouds, self.measurement.lines));
         }
         if let Some(binned) = &self.histogram {
-            run.headline("Outside the histogram", binned.histogram.outside);
-            plots.push(binned.plot());
+            let (histogram, bins) = (&binned.histogram, binned.bins as usize);
+            run.headline("Outside the histogram", histogram.outside);
+            plots.push(report::histogram(histogram, binned.axes, bins));
         }
         if !plots.is_empty() {
             let section = Section::new("The IQ plane");

@@ -81,6 +81,15 @@ fn needs_rate(setting: &str, value: f64, rate: Option<f64>) -> Result<f64> {
 }
 
 impl Timing {
+    /// As [`describe`], and records the values that these settings had.
+    pub(super) fn describe(window: &IntegrationWindow, run: &mut Run) -> WindowSummary {
+        let summary = describe(window, run);
+        run.used("rate", summary.rate_hz)
+            .used("delay", summary.delay_s)
+            .used("length", summary.length_s);
+        summary
+    }
+
     /// Gives `base` a board's rate. A board's samples never end, so the length must be known.
     pub(super) fn on_own_inputs(
         &self,
@@ -91,9 +100,8 @@ impl Timing {
         run.sample_rate(self.rate, lanes)?;
         base.rate_hz = run.sample_rate(base.rate_hz, lanes)?;
         if base.length_samples == 0 && self.length.is_none() {
-            return Err(Error::Setting(
-                "a board needs the window; give 'length', or a 'calibration' made from traces"
-                    .into(),
+            return Err(Error::setting(
+                "a board needs the window; give 'length', or a 'calibration' made from traces",
             ));
         }
         Ok(base)
@@ -107,10 +115,8 @@ impl Timing {
         sizes: &Sizes,
         samples: Option<usize>,
     ) -> Result<IntegrationWindow> {
-        let (lanes, rate) = (
-            u64::from(sizes.samples_per_clock),
-            self.rate.or(base.rate_hz),
-        );
+        let lanes = u64::from(sizes.samples_per_clock);
+        let rate = self.rate.or(base.rate_hz);
         let in_samples = |setting: &str, time: Option<f64>, otherwise: u32| match time {
             Some(time) => needs_rate(setting, time, rate).map(|rate| time * rate),
             None => Ok(otherwise.into()),
@@ -120,8 +126,8 @@ impl Timing {
         let delay = clocks(start);
         let asked = in_samples("length", self.length, base.length_samples)?;
         if self.length == Some(0.0) {
-            return Err(Error::Setting(
-                "'length' is zero; a window lasts at least a clock".into(),
+            return Err(Error::setting(
+                "'length' is zero; a window lasts at least a clock",
             ));
         }
 
@@ -168,6 +174,15 @@ impl Timing {
 }
 
 impl Demodulation {
+    /// As [`Timing::describe`].
+    pub(super) fn describe(window: &IntegrationWindow, run: &mut Run) -> WindowSummary {
+        let summary = Timing::describe(window, run);
+        run.used("if", summary.if_hz)
+            .used("skip", summary.skip)
+            .used("offset", summary.offset);
+        summary
+    }
+
     /// As [`Timing::resolve`].
     pub(super) fn resolve(
         &self,
@@ -232,22 +247,5 @@ pub(super) fn describe(window: &IntegrationWindow, run: &mut Run) -> WindowSumma
         skip: window.skip,
         samples_kept: window.kept(),
         offset: window.offset,
-    }
-}
-
-impl WindowSummary {
-    /// Records the values used for the settings of [`Timing`].
-    pub(super) fn record_timing(&self, run: &mut Run) {
-        run.used("rate", self.rate_hz)
-            .used("delay", self.delay_s)
-            .used("length", self.length_s);
-    }
-
-    /// Records the values used for the settings of [`Demodulation`].
-    pub(super) fn record_demodulation(&self, run: &mut Run) {
-        self.record_timing(run);
-        run.used("if", self.if_hz)
-            .used("skip", self.skip)
-            .used("offset", self.offset);
     }
 }

@@ -212,13 +212,7 @@ impl Recording {
             self.prepared[usize::from(label)] += 1;
         }
         self.samples = shot.samples.len();
-        let too_many = || {
-            Error::new(
-                self.files.data.name(),
-                "it has 2^32 shots or more",
-                "split it",
-            )
-        };
+        let too_many = || Error::new(self.name(), "it has 2^32 shots or more", "split it");
         self.shots = self.shots.checked_add(1).ok_or_else(too_many)?;
         Ok(())
     }
