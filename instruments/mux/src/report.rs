@@ -78,7 +78,7 @@ pub(super) fn populations(heading: &str, counts: &[[u64; 4]]) -> Section {
 }
 
 /// `excited` has a row for each acquisition of a shot, and a column for each qubit.
-pub(super) fn course(excited: &[Vec<f64>]) -> Section {
+pub(super) fn excited_by_acquisition(excited: &[Vec<f64>]) -> Section {
     let plot = |qubit: usize| {
         let points = excited
             .iter()

@@ -5,7 +5,7 @@ use qreadout_rtl::mux::{Registers, Sizes};
 
 use qreadout_device::Clocks;
 
-const USUAL_CLOCK_HZ: f64 = 250e6;
+const DEFAULT_CLOCK_HZ: f64 = 250e6;
 
 /// A length of time. A plain number converts to seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,7 +41,7 @@ impl Sampling {
         Self {
             parameters: parameters.clone(),
             sizes,
-            sample_hz: USUAL_CLOCK_HZ * f64::from(sizes.lanes),
+            sample_hz: DEFAULT_CLOCK_HZ * f64::from(sizes.lanes),
         }
     }
 

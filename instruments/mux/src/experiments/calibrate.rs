@@ -14,7 +14,7 @@ use crate::physics::TraceFile;
 use crate::{Calibration, Kind, Program, Sampling, report};
 
 /// Noise alone can be fitted to well above a half, so a fidelity below this gets a warning.
-const DOUBTFUL: f64 = 0.7;
+const LOW_FIDELITY: f64 = 0.7;
 
 /// Makes matched filters and decision lines from labelled traces.
 ///
@@ -208,7 +208,7 @@ pub(super) fn report_fidelity(
     for (qubit, fidelity) in fidelities
         .iter()
         .enumerate()
-        .filter(|(_, fidelity)| **fidelity < DOUBTFUL)
+        .filter(|(_, fidelity)| **fidelity < LOW_FIDELITY)
     {
         run.warn(format!("qubit {qubit} has a fidelity of only {fidelity:.3}; check its tone, and that its labels belong to these traces"));
     }

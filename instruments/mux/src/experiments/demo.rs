@@ -111,10 +111,8 @@ impl Experiment for Demo {
 
         let mut results = Results::new(qubits).with_traces(Some(&chip));
         let (mut gateware, mut float) = (Agreement::new(qubits), Agreement::new(qubits));
-        let (ideal, mut labels) = (
-            IdealFilters::new(&chip),
-            (0..).map(|shot| chip.prepared(shot)),
-        );
+        let ideal = IdealFilters::new(&chip);
+        let mut labels = (0..).map(|shot| chip.prepared(shot));
         let mut reader = Reader::start(run, &mut driver, Shots::of(&program, SHOTS))?;
         while let Some(batch) = reader.next(run, |shots| summary(shots, &gateware, &float))? {
             results.add(run, &batch)?;
@@ -156,14 +154,8 @@ fn calibration(run: &mut Run, reading: &Sequence, chip: &Chip) -> Result<Option<
     let (program, blank) = capture::compile(reading, &chip)?;
     let device = run.open_inputs(ChipScene::from(&chip))?;
     let mut driver = capture::load(run, device, &program, &blank)?;
-    let traces = collect(
-        run,
-        &mut driver,
-        &program,
-        CALIBRATION_SHOTS,
-        &DemoSummary::default(),
-    )?
-    .waveforms;
+    let so_far = DemoSummary::default();
+    let traces = collect(run, &mut driver, &program, CALIBRATION_SHOTS, &so_far)?.waveforms;
     if run.ended() != Ending::Done {
         return Ok(None);
     }

@@ -67,11 +67,11 @@ pub fn experiments() -> Experiments {
 
 /// The design at the board's sample rate, or else at the `rate` that was asked for.
 fn sampling(run: &mut Run, rate: Option<f64>) -> Result<Sampling> {
-    let usual = Sampling::new(run.design());
-    let rate = run.sample_rate(rate, usual.sizes.lanes)?;
-    let rate = rate.unwrap_or(usual.sample_hz());
+    let default = Sampling::new(run.design());
+    let rate = run.sample_rate(rate, default.sizes.lanes)?;
+    let rate = rate.unwrap_or(default.sample_hz());
     run.used("rate", rate);
-    Ok(usual.at_rate(rate))
+    Ok(default.at_rate(rate))
 }
 
 /// The seed of the simulated chip. A board does not use one.

@@ -21,7 +21,7 @@ pub(super) struct Shots {
     pub layout: Layout,
     /// The longest that a shot can take, in clocks.
     pub longest: u32,
-    /// How much longer the device may be silent, if not [`usual_timeout`].
+    /// How much longer the device may be silent, if not [`default_timeout`].
     pub timeout: Option<Duration>,
 }
 
@@ -38,7 +38,7 @@ impl Shots {
 }
 
 /// The time-out of a run that waits for no trigger.
-pub(super) fn usual_timeout(run: &Run, clock_hz: f64) -> Duration {
+pub(super) fn default_timeout(run: &Run, clock_hz: f64) -> Duration {
     match run.is_simulated() {
         true => TIMEOUT.min(Duration::from_secs_f64(SIMULATED_TIMEOUT_CLOCKS / clock_hz)),
         false => TIMEOUT,
@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
     pub fn start(run: &Run, driver: &'a mut Driver, shots: Shots) -> Result<Self> {
         let clock_hz = driver.connection().device().clocks().data_hz;
         let longest = Duration::from_secs_f64(f64::from(shots.longest) / clock_hz);
-        let timeout = shots.timeout.unwrap_or(usual_timeout(run, clock_hz));
+        let timeout = shots.timeout.unwrap_or(default_timeout(run, clock_hz));
         let timeout = timeout.saturating_add(longest);
         let mut acquisition = Acquisition::new(shots.count.into(), "shots", timeout);
         if shots.layout.rows_per_shot.is_none() {
@@ -116,9 +116,9 @@ impl<'a> Reader<'a> {
     pub fn finish(mut self, run: &mut Run, program: &Program) -> Result<Status> {
         let is_whole = run.ended() == Ending::Done;
         let answer = run.ask_device(|| self.driver.status())?;
-        let is_shots_right = answer.is_some() && (is_whole || self.rows_per_shot.is_none());
+        let use_device_count = answer.is_some() && (is_whole || self.rows_per_shot.is_none());
         let mut status = answer.unwrap_or_else(|| self.queue.seen.clone());
-        if !is_shots_right {
+        if !use_device_count {
             status.shots = self.acquisition.done();
         }
         report_counts(run, &status, &mut self.reported);

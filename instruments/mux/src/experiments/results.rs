@@ -24,8 +24,7 @@ struct LazyArray<T> {
     row: Vec<(String, usize)>,
     unit: &'static str,
     is_capture: bool,
-    /// The array, and the name of its first axis.
-    made: Option<(Rows<T>, String)>,
+    made: Option<Rows<T>>,
     values: u64,
 }
 
@@ -53,19 +52,14 @@ impl<T: Element> LazyArray<T> {
                 .map(|(axis, size)| (axis.as_str(), *size))
                 .unzip();
             dims.insert(0, axis);
-            let array = Array::new(&self.name, &dims).unit(self.unit);
-            let array = if self.is_capture {
-                array.capture()
-            } else {
-                array
-            };
-            self.made = Some((run.rows(array, &shape)?, axis.to_owned()));
-        }
-        if let Some((rows, named)) = &mut self.made {
-            if named != axis {
-                run.rename_first_axis(rows, axis);
-                axis.clone_into(named);
+            let mut array = Array::new(&self.name, &dims).unit(self.unit);
+            if self.is_capture {
+                array = array.capture();
             }
+            self.made = Some(run.rows(array, &shape)?);
+        }
+        if let Some(rows) = &self.made {
+            run.rename_first_axis(rows, axis);
             run.append(rows, values);
             self.values += values.len() as u64;
         }
@@ -249,7 +243,8 @@ impl Results {
             run.section(report::populations("States", &self.state_totals));
             let has_whole_shots = run.ended() == Ending::Done && states.is_multiple_of(shots);
             if has_whole_shots && (2..=MOST_STATES as u64).contains(&(states / shots)) {
-                run.section(report::course(&self.excited((states / shots) as usize)));
+                let excited = self.excited((states / shots) as usize);
+                run.section(report::excited_by_acquisition(&excited));
             }
         }
         if summary.count_rows > 0 {

@@ -6,7 +6,7 @@ use qreadout_experiment::{Error, Experiment, Input, Result, Run, Settings};
 use qreadout_formats::units;
 use serde::Serialize;
 
-use super::reader::{Reader, Shots, TIMEOUT, usual_timeout};
+use super::reader::{Reader, Shots, TIMEOUT, default_timeout};
 use super::results::Results;
 use super::{Generators, MUX, RecordedSummary, SequenceSummary};
 use super::{calibrated, chip_seed, demo, sampling};
@@ -16,7 +16,7 @@ use crate::sequence::{Acquire, Sequence, Steps};
 use crate::{Calibration, Fault, Kind, Processor, Program, Sampling, Status};
 
 /// The clocks after which a program that is not known to end is stopped.
-const USUAL_LIMIT: u32 = 500_000;
+const DEFAULT_LIMIT: u32 = 500_000;
 
 /// Runs a sequence or an RV32I program.
 ///
@@ -125,7 +125,7 @@ impl Experiment for RunSequence {
         let timeout = match self.timeout {
             Some(timeout) => timeout,
             None if self.triggered => TIMEOUT,
-            None => usual_timeout(run, sampling.clock_hz()),
+            None => default_timeout(run, sampling.clock_hz()),
         };
         run.used(
             "limit",
@@ -217,7 +217,7 @@ impl RunSequence {
 
     fn limit(&self, program: &Program, sampling: &Sampling) -> Result<Option<u32>> {
         let Some(seconds) = self.limit else {
-            return Ok(program.last_clock.is_none().then_some(USUAL_LIMIT));
+            return Ok(program.last_clock.is_none().then_some(DEFAULT_LIMIT));
         };
         let clocks = sampling
             .clocks_in(seconds.into())

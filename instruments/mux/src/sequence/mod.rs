@@ -21,7 +21,7 @@ pub use waveform::{Envelope, Gates, Mode, Waveform};
 
 use super::origin::Origin;
 use super::{Analogue, Sampling, Time};
-use qreadout_formats::Error;
+use qreadout_formats::{Error, units};
 
 /// What all acquisitions of a sequence have in common.
 #[derive(Clone, Debug)]
@@ -97,7 +97,7 @@ impl Sequence {
         if fraction.abs() < 0.5 {
             return Ok(fraction);
         }
-        let hz = |value| qreadout_formats::units::si(value, "Hz");
+        let hz = |value| units::si(value, "Hz");
         Err(origin.error(
             format!(
                 "{} is out of the converters' reach from the LO at {}",
@@ -124,11 +124,9 @@ fn clocks(
         .clocks_in(time)
         .filter(|clocks| (least..=most).contains(clocks))
         .ok_or_else(|| {
-            let seconds = |clocks: u32| {
-                qreadout_formats::units::si(f64::from(clocks) / sampling.clock_hz(), "s")
-            };
+            let seconds = |clocks: u32| units::si(f64::from(clocks) / sampling.clock_hz(), "s");
             let given = match time {
-                Time::Seconds(seconds) => qreadout_formats::units::si(seconds, "s"),
+                Time::Seconds(seconds) => units::si(seconds, "s"),
                 Time::Clocks(clocks) => format!("{clocks} clocks"),
             };
             origin.error(

@@ -10,7 +10,7 @@ use super::gates;
 use super::plan::{self, Event, Node};
 use crate::origin::Origin;
 use crate::{Processor, Program, Sampling};
-use qreadout_formats::Error;
+use qreadout_formats::{Error, units};
 
 const INSTRUCTION_CLOCKS: f64 = 3.0;
 const FIRST_INSTRUCTION: f64 = 2.0;
@@ -76,9 +76,7 @@ fn check_length(nodes: &[Node], pauses: &[u32], sampling: &Sampling) -> Result<(
         }
         clocks += own;
         if clocks > i32::MAX.into() {
-            let seconds = |clocks: f64| {
-                qreadout_formats::units::si_digits(clocks / sampling.clock_hz(), "s", 3)
-            };
+            let seconds = |clocks: f64| units::si_digits(clocks / sampling.clock_hz(), "s", 3);
             let found = format!(
                 "with this step a shot lasts {}, and the timer reaches {}",
                 seconds(clocks),

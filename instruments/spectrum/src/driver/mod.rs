@@ -184,13 +184,13 @@ impl Driver {
     /// Gives a software trigger, unless more than `shots` have begun or the run has ended. It times
     /// out after a moment if that starts nothing, and may then be called again.
     pub(crate) fn fire_next(&mut self, shots: u64) -> Result<(), Error> {
-        let is_needless =
+        let has_begun_or_ended =
             |device: &mut Connection| Ok(device.shots_begun()? > shots || !device.is_running()?);
-        if !is_needless(&mut self.connection)? {
+        if !has_begun_or_ended(&mut self.connection)? {
             self.fire()?;
             let what = "the software trigger started nothing";
             self.connection
-                .wait_until(what, FIRE_INTERVAL, is_needless)?;
+                .wait_until(what, FIRE_INTERVAL, has_begun_or_ended)?;
         }
         Ok(())
     }

@@ -13,15 +13,10 @@ const SHORTEST_TIMEOUT: Duration = Duration::from_millis(20);
 /// The chip's counts are read once in this many parts, in case it cannot be asked at the end.
 const COUNT_INTERVAL: u64 = 16;
 
-/// The mean of the first `records` of an average.
-pub(super) struct Unfinished {
-    pub records: u32,
-    pub spectra: Spectra,
-}
-
 /// What there is besides the whole averages.
 pub(super) struct Progress {
-    pub unfinished: Option<Unfinished>,
+    /// The number of records in the average under way, and their mean.
+    pub unfinished: Option<(u32, Spectra)>,
     pub counts: Counts,
 }
 
@@ -59,11 +54,9 @@ impl Tally {
 
     /// `unit` is what a sum of 1 adds to the mean.
     fn progress(&self, bins: usize, unit: f64) -> Progress {
+        let mean = || Average::new(self.sums.clone(), bins, unit).spectra;
         Progress {
-            unfinished: (self.records > 0).then(|| Unfinished {
-                records: self.records,
-                spectra: Average::new(self.sums.clone(), bins, unit).spectra,
-            }),
+            unfinished: (self.records > 0).then(|| (self.records, mean())),
             counts: self.counts(),
         }
     }

@@ -132,8 +132,9 @@ impl Experiment for Capture {
         {
             run.append(&rows, &block);
             shown.extend(block.iter().take(SHOWN - shown.len()));
-            if let Some(wrong) = &mut summary.pattern_errors {
-                *wrong += misread(&capture, summary.samples * channels as u64, &block);
+            if let (Some(pattern), Some(wrong)) = (self.pattern, &mut summary.pattern_errors) {
+                let first = summary.samples * channels as u64;
+                *wrong += misread(pattern, self.address, first, &block);
             } else {
                 // The chip's own count takes in the rest of the last burst.
                 let clipped = block.iter().filter(|&&code| ends.contains(&code.into()));
@@ -194,15 +195,10 @@ impl Capture {
 }
 
 /// The values of `block`, which starts at value `first`, that differ from the test pattern.
-fn misread(capture: &crate::Capture, first: u64, block: &[i16]) -> usize {
-    let Some(pattern) = capture.pattern else {
-        return 0;
-    };
+fn misread(pattern: Pattern, address: u32, first: u64, block: &[i16]) -> usize {
     let due = |index: u64| match pattern {
         Pattern::Zeros => 0,
-        Pattern::Addresses => {
-            ((u64::from(capture.address) + index / 2 * 4) >> (index % 2 * 16)) as i16
-        }
+        Pattern::Addresses => ((u64::from(address) + index / 2 * 4) >> (index % 2 * 16)) as i16,
     };
     let values = (first..).zip(block);
     values

@@ -171,7 +171,7 @@ impl<'a> Mean<'a> {
             ..self.known.clone()
         };
         let unfinished = progress.unfinished;
-        let unfinished = unfinished.map(|part| (part.records, self.convert(part.spectra)));
+        let unfinished = unfinished.map(|(records, spectra)| (records, self.convert(spectra)));
         let mut mean = match (self.total.clone(), unfinished) {
             (Some(total), None) => total,
             (Some(total), Some((records, spectra))) => {

@@ -1,10 +1,12 @@
 //! `spectrum play`.
 
 use qreadout_experiment::{Array, Error, Experiment, Input, Result, Run, Settings};
+use qreadout_formats as files;
 use qreadout_rtl::spectrum::Sizes;
 use serde::Serialize;
 
 use super::Reading;
+use crate::samples::Samples;
 use crate::scene::ConverterScene;
 use crate::{Driver, report};
 
@@ -44,8 +46,9 @@ impl Experiment for Play {
 
     fn run(&self, run: &mut Run) -> Result<PlaySummary> {
         run.title("Waveform for the DAC", false);
+        let sizes = Sizes::new(run.design());
         let waveform = match &self.waveform {
-            Some(input) => self.read(run, input)?,
+            Some(input) => dac_codes(&self.reading.open(run, input, 1)?, &sizes)?,
             None if self.stop => Vec::new(),
             None => return Err(Error::setting("'waveform' is required, or else 'stop'")),
         };
@@ -76,33 +79,20 @@ impl Experiment for Play {
     }
 }
 
-impl Play {
-    fn read(&self, run: &mut Run, input: &Input) -> Result<Vec<i16>> {
-        let (file, sizes) = (self.reading.open(run, input, 1)?, Sizes::new(run.design()));
-        let longest = u64::from(Sizes::DEEPEST_WAVEFORM * sizes.samples_per_clock);
-        if file.channels > 1 {
-            let found = format!("it has {} channels, and there is one DAC", file.channels);
-            return Err(file
-                .error(found, "take one with 'channel', counted from 0")
-                .into());
-        } else if file.bits()? > DAC_BITS {
-            let found = format!("the codes run from {} to {}", file.range.0, file.range.1);
-            return Err(file
-                .error(
-                    found,
-                    "bring them within -32768 to 32767, with 'zero' or 'scale'",
-                )
-                .into());
-        } else if file.length > longest {
-            let found = format!("it has {} samples", file.length);
-            return Err(file
-                .error(
-                    found,
-                    format!("give at most {longest}, which the deepest memory holds"),
-                )
-                .into());
-        }
-        let blocks: Vec<_> = file.codes(DAC_BITS, 0).collect::<Result<_, _>>()?;
-        Ok(blocks.concat())
+fn dac_codes(file: &Samples, sizes: &Sizes) -> Result<Vec<i16>, files::Error> {
+    let longest = u64::from(Sizes::DEEPEST_WAVEFORM * sizes.samples_per_clock);
+    if file.channels > 1 {
+        let found = format!("it has {} channels, and there is one DAC", file.channels);
+        return Err(file.error(found, "take one with 'channel', counted from 0"));
+    } else if file.bits()? > DAC_BITS {
+        let found = format!("the codes run from {} to {}", file.range.0, file.range.1);
+        let remedy = "bring them within -32768 to 32767, with 'zero' or 'scale'";
+        return Err(file.error(found, remedy));
+    } else if file.length > longest {
+        let found = format!("it has {} samples", file.length);
+        let remedy = format!("give at most {longest}, which the deepest memory holds");
+        return Err(file.error(found, remedy));
     }
+    let blocks: Vec<_> = file.codes(DAC_BITS, 0).collect::<Result<_, _>>()?;
+    Ok(blocks.concat())
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use qreadout_experiment::{Acquisition, Error, Experiment, Input, Result, Run, Settings};
+use qreadout_formats as files;
 use qreadout_rtl::spectrum::Sizes;
 
 use super::averager::Averager;
@@ -132,12 +133,14 @@ impl Measure {
     }
 
     /// Cuts a file into whole records, and gives the samples that are left over.
-    fn cut(&self, samples: &Samples, sizes: &Sizes, averaging: &mut Averaging) -> Result<u64> {
+    fn cut(
+        &self,
+        samples: &Samples,
+        sizes: &Sizes,
+        averaging: &mut Averaging,
+    ) -> Result<u64, files::Error> {
         let length = averaging.record_samples(sizes) as u64;
-        let (each, shots) = (
-            samples.length / samples.captures as u64,
-            u64::from(self.shots),
-        );
+        let (each, shots) = (samples.capture_length(), u64::from(self.shots));
         if each < length {
             let bins = (1 << each.ilog2()) << u32::from(self.pad);
             let remedy = match bins {
@@ -145,14 +148,12 @@ impl Measure {
                 _ => "give more samples; the shortest record has 16, with 'design.bins=16'".into(),
             };
             let found = format!("{each} samples are fewer than one record of {length}");
-            return Err(samples.error(found, remedy).into());
+            return Err(samples.error(found, remedy));
         }
         if samples.captures > 1 && each % length != 0 {
             let found =
                 format!("a record of {length} would straddle its captures of {each} samples");
-            return Err(samples
-                .error(found, "take one with 'capture', counted from 0")
-                .into());
+            return Err(samples.error(found, "take one with 'capture', counted from 0"));
         }
 
         let held = samples.length / length;
@@ -162,21 +163,15 @@ impl Measure {
                 "it holds {held} records, and {} are asked for",
                 records * shots
             );
-            return Err(samples
-                .error(found, "lower 'averages' or 'shots', or leave them out")
-                .into());
+            return Err(samples.error(found, "lower 'averages' or 'shots', or leave them out"));
         }
         if self.diff && held == 1 {
             let remedy = match sizes.bins / 2 {
                 bins @ 16.. => format!("give two records or more, or use 'design.bins={bins}'"),
                 _ => "give two records or more".into(),
             };
-            return Err(samples
-                .error(
-                    "difference mode needs an even number of records, and it holds 1",
-                    remedy,
-                )
-                .into());
+            let found = "difference mode needs an even number of records, and it holds 1";
+            return Err(samples.error(found, remedy));
         }
         averaging.records = u32::try_from(records).unwrap_or(u32::MAX);
         Ok(samples.length - records * shots * length)

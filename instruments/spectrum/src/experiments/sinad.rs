@@ -1,7 +1,7 @@
 //! `spectrum sinad`.
 
 use qreadout_experiment::{Error, Experiment, Input, Result, Run, Settings};
-use qreadout_formats::units;
+use qreadout_formats::{self as files, units};
 use qreadout_rtl::spectrum::Sizes;
 use serde::Serialize;
 
@@ -12,7 +12,7 @@ use crate::{Tone, report};
 /// The fit holds its samples in memory. Over more than this, a source's drift outweighs the gain.
 const MOST_SAMPLES: u64 = 1 << 20;
 /// A test tone that leaves this many bits unused may come from a narrower converter.
-const SPARE_BITS: u32 = 2;
+const UNUSED_BITS: u32 = 2;
 
 /// Measures a converter's noise and distortion from a captured tone.
 #[derive(Clone, Debug, Settings)]
@@ -134,8 +134,8 @@ impl Experiment for Sinad {
 }
 
 /// A channel, and one unbroken stretch of it. Any choice that it makes is a warning.
-fn one_tone(file: &Samples, run: &mut Run) -> Result<(usize, Vec<f64>)> {
-    let each = file.length / file.captures as u64;
+fn one_tone(file: &Samples, run: &mut Run) -> Result<(usize, Vec<f64>), files::Error> {
+    let each = file.capture_length();
     if file.captures > 1 {
         let captures = file.captures;
         run.warn(format!(
@@ -164,9 +164,7 @@ fn one_tone(file: &Samples, run: &mut Run) -> Result<(usize, Vec<f64>)> {
         ));
     }
     if each == 1 && file.channels > 1 {
-        return Err(file
-            .error("it has one row", "put each sample on a line of its own")
-            .into());
+        return Err(file.error("it has one row", "put each sample on a line of its own"));
     }
     Ok((channel, of_channel(channel).copied().collect()))
 }
@@ -183,7 +181,7 @@ fn full_scale(file: &Samples, sample_bits: u32, run: &mut Run) -> Option<u32> {
             1_u64 << (needed - 2)
         ));
     }
-    if needed + SPARE_BITS <= sample_bits {
+    if needed + UNUSED_BITS <= sample_bits {
         run.warn(format!(
             "the samples take only {needed} of the design's {sample_bits} bits; if the converter has fewer, state them with 'design.sample_bits'"
         ));

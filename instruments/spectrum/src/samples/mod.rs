@@ -130,14 +130,15 @@ impl Samples {
         self.channels > 1 && self.length >= FEWEST_TIMES && self.rising_to.is_some()
     }
 
-    /// Whether every value is a code, or is to be rounded to one.
-    pub fn are_codes(&self) -> bool {
-        self.fractional.is_none() || self.selection.scale.is_some()
+    /// The samples of each channel in one capture.
+    pub fn capture_length(&self) -> u64 {
+        self.length / self.captures as u64
     }
 
     /// The bits of the narrowest signed converter that gives these codes.
     pub fn bits(&self) -> Result<u32, Error> {
-        if let (false, Some((value, sample))) = (self.are_codes(), self.fractional) {
+        // With a scale, values are rounded to codes.
+        if let (None, Some((value, sample))) = (self.selection.scale, self.fractional) {
             return Err(self.error(
                 format!("sample {sample} is {value}, which is no converter code"),
                 "give the codes in one unit of the file with 'scale', or choose a 'channel' if a \
