@@ -158,24 +158,19 @@ fn a_signal_during_the_fit_keeps_the_whole_sweep() {
 fn a_generator_that_stays_on_is_named_whatever_else_went_wrong() {
     let lab = Program::new();
     let rack = Rack::new(&lab, "off = ['OUTP:NONSENSE']");
-    let (line, warning) = (
-        format!("vna sweep --points 3 {GENERATORS}"),
-        "the stimulus generator may still be on",
-    );
-    lab.fails(
-        1,
-        &format!("{line} --unplug-ref"),
-        &["no REF signal", warning],
-    );
+    let line = format!("vna sweep --points 3 {GENERATORS}");
+    let note = ". The stimulus generator may still be on";
+    lab.fails(1, &format!("{line} --unplug-ref"), &["no REF signal", note]);
     assert_eq!(rack.are_on(), [true, false]);
 
-    lab.fails(1, &line, &[warning, "OUTP:NONSENSE"]);
+    let alone = "the stimulus generator may still be on";
+    lab.fails(1, &line, &[alone, "OUTP:NONSENSE"]);
     assert_eq!(check_sweep(&lab, "done")["points"], 3);
 
     let sweep = lab.measuring(&format!("{LONG_SWEEP} {GENERATORS}"), "out");
     let (_, message) = sweep.signal(libc::SIGTERM);
     assert!(
-        message.contains(warning) && !message.contains("were switched off"),
+        message.contains(note) && !message.contains("were switched off"),
         "{message}"
     );
 }
@@ -187,6 +182,23 @@ fn a_sweep_with_no_point_still_says_that_the_generators_are_off() {
     let line = format!("vna sweep {GENERATORS} --lo-power 40");
     lab.fails(1, &line, &["out of range", "generators were switched off"]);
     assert_eq!(rack.are_on(), [false; 2]);
+}
+
+#[test]
+fn simulated_generators_are_not_said_to_be_switched_off() {
+    let lab = Program::new();
+    let unplugged = lab.start("vna sweep --unplug-ref").finish();
+    let interrupted = lab.measuring(LONG_SWEEP, "out").signal(libc::SIGINT);
+    for ((status, message), expected, cause) in [
+        (unplugged, 1, "no REF signal"),
+        (interrupted, 130, "interrupted"),
+    ] {
+        assert_eq!(status, Some(expected), "{message}");
+        assert!(
+            message.contains(cause) && !message.contains("switched off"),
+            "{message}"
+        );
+    }
 }
 
 /// A board whose records stop coming after the first few.

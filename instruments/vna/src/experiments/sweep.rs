@@ -137,39 +137,40 @@ impl Experiment for Sweep {
         // Once the device is open, a signal waits for the sweep to switch the generators off.
         let wiring = Wiring::sweeping(plan.tones(), self.direct);
         let driver = self.bench.open(run, wiring, gain)?;
-        let sweep = measure(run, &plan, driver, generators.as_mut(), &mut results)?;
+        let sweep = self.measure(run, &plan, driver, generators.as_mut(), &mut results)?;
         results.finish(run, &sweep, self.fit)
     }
 }
 
-/// Makes the sweep with checkpoints, and tells how it ended and how it left the generators.
-fn measure(
-    run: &mut Run,
-    plan: &Plan,
-    mut driver: Driver,
-    generators: Option<&mut Generators>,
-    results: &mut Results,
-) -> Result<crate::Sweep> {
-    let (mut acquisition, has_generators) = (plan.acquisition(), generators.is_some());
-    let sweep = plan.measure(
-        &mut driver,
-        generators,
-        &mut acquisition,
-        |so_far, sweep| run.pause(so_far, |run| results.checkpoint(run, sweep)),
-    );
-
-    let has_ended_early = acquisition.cause().is_some();
-    let ending = run.end(&mut acquisition);
-    for message in &sweep.left_on {
-        run.fail_with_note(message);
-    }
-    if has_ended_early && has_generators && sweep.left_on.is_empty() {
-        run.fail_with_note("the generators were switched off");
-    }
-    ending.map(|()| sweep)
-}
-
 impl Sweep {
+    /// Makes the sweep with checkpoints, and tells how it ended and how it left real generators.
+    fn measure(
+        &self,
+        run: &mut Run,
+        plan: &Plan,
+        mut driver: Driver,
+        generators: Option<&mut Generators>,
+        results: &mut Results,
+    ) -> Result<crate::Sweep> {
+        let mut acquisition = plan.acquisition();
+        let sweep = plan.measure(
+            &mut driver,
+            generators,
+            &mut acquisition,
+            |so_far, sweep| run.pause(so_far, |run| results.checkpoint(run, sweep)),
+        );
+
+        let has_ended_early = acquisition.cause().is_some();
+        let ending = run.end(&mut acquisition);
+        for message in &sweep.left_on {
+            run.fail_with_note(message);
+        }
+        if has_ended_early && self.generator.is_some() && sweep.left_on.is_empty() {
+            run.fail_with_note("the generators were switched off");
+        }
+        ending.map(|()| sweep)
+    }
+
     /// A board must be told what a simulation takes from its bench.
     fn check_for_board(&self, run: &Run) -> Result<()> {
         if self.dut.is_some() {
