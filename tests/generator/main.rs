@@ -1,5 +1,6 @@
 //! The SCPI driver, against a simulated generator that each test starts on 127.0.0.1.
 
+use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
 
 use qreadout::generator::{Error, Generator, Listener, Scpi, Simulated, Tone};
@@ -104,6 +105,37 @@ fn a_generator_that_goes_away_is_named() {
     let (mut driver, address) = (driver.unwrap(), listener.address());
     drop(listener);
     assert!(message(driver.switch_off()).contains(&format!("reach the generator at {address}")));
+}
+
+/// Serves one connection, closes it after the first query for errors, and gives what it was sent.
+fn serve_one_command(socket: &TcpListener) -> Vec<String> {
+    let (stream, _) = socket.accept().unwrap();
+    let mut received = Vec::new();
+    for line in BufReader::new(&stream).lines() {
+        let line = line.unwrap();
+        received.push(line.clone());
+        if line == "*IDN?" {
+            (&stream).write_all(b"mock\n").unwrap();
+        } else if line == "SYST:ERR?" {
+            (&stream).write_all(b"+0,\"No error\"\n").unwrap();
+            break;
+        }
+    }
+    received
+}
+
+#[test]
+fn a_generator_that_drops_its_connection_is_switched_off_on_a_new_one() {
+    let socket = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = socket.local_addr().unwrap();
+    let mock = std::thread::spawn(move || [serve_one_command(&socket), serve_one_command(&socket)]);
+
+    let mut driver = open(&format!("address = \"{address}\"\nsetup = [\"*CLS\"]")).unwrap();
+    driver.switch_off().unwrap();
+
+    let [first, second] = mock.join().unwrap();
+    assert_eq!(first, ["*IDN?", "*CLS", "SYST:ERR?"]);
+    assert_eq!(second, ["OUTP OFF", "SYST:ERR?"]);
 }
 
 #[test]
