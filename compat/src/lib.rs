@@ -7,16 +7,16 @@ mod tiqi;
 use qreadout_serve::Dialect;
 
 /// What the instrument called `name` speaks besides the protocols that all have.
-pub fn dialect(name: &str) -> Option<Dialect> {
+pub fn dialect(name: &str) -> Dialect {
     match name {
-        "ion" => Some(Dialect {
+        "ion" => Dialect {
             scpi: &[],
             compat: Some(tiqi::PROTOCOL),
-        }),
-        "vna" => Some(Dialect {
+        },
+        "vna" => Dialect {
             scpi: copper_mountain::COMMANDS,
             compat: Some(steele::PROTOCOL),
-        }),
-        _ => None,
+        },
+        _ => Dialect::default(),
     }
 }

@@ -110,15 +110,10 @@ impl Session<'_> {
         if number.is_none() && !digits.is_empty() {
             return Err("a whole number must follow the letter".into());
         }
+        let (control, name) = (&self.server.control, self.client.name("SteeleLab"));
         let lease = match &self.lease {
             Some(lease) => lease.clone(),
-            None => {
-                let lease = self
-                    .server
-                    .control
-                    .take(&self.client.name("SteeleLab"), None)?;
-                self.lease.insert(lease).clone()
-            }
+            None => self.lease.insert(control.take(&name, None)?).clone(),
         };
 
         match (letter, number) {
@@ -134,7 +129,7 @@ impl Session<'_> {
                 return Ok((queued as u16).to_be_bytes().into());
             }
             (b'T', None) => {
-                let celsius = self.server.control.temperature().unwrap_or(f64::NAN);
+                let celsius = control.temperature().unwrap_or(f64::NAN);
                 return Ok(celsius.to_le_bytes().into());
             }
             (b'!', None) => (),
@@ -187,10 +182,7 @@ impl Session<'_> {
 
         // The client sets its own generators, so a simulation steps through its DUT's frequencies.
         let simulation = self.server.simulation.as_ref();
-        let frequencies = simulation.map(|own| {
-            let recorded = own.recording().unwrap_or_default();
-            scene::dut(recorded.as_ref(), false).usual_frequencies()
-        });
+        let frequencies = simulation.map(|own| scene::usual_frequencies(own, false));
         let tones = |offset_hz: f64| -> Vec<Tone> {
             frequencies
                 .iter()

@@ -112,7 +112,7 @@ impl Serve {
         let settings = served.settings();
         options.spelling = Some(Arc::new(move |text| flags(&flags_of(&settings, text))));
         options.guard = guard;
-        if self.compat.is_some() && options.dialect.and_then(|own| own.compat).is_none() {
+        if self.compat.is_some() && options.dialect.compat.is_none() {
             let message = "--compat is for `ion` and `vna`; leave it out";
             bail!(WrongCall(message.into()));
         }
@@ -162,12 +162,8 @@ impl Serve {
     }
 
     fn open(&self, registry: &Registry) -> Result<(Parameters, Hardware)> {
-        let mut board = self
-            .device
-            .address
-            .as_ref()
-            .map(|address| address.open())
-            .transpose()?;
+        let address = self.device.address.as_ref();
+        let mut board = address.map(|address| address.open()).transpose()?;
         let held = board
             .as_mut()
             .map(|board| identify(board.as_mut(), &registry.instruments()))
@@ -196,7 +192,7 @@ impl Serve {
                 "--{name} does not apply: a simulated `ion` takes --frames, and a simulated `vna` --dut"
             ))),
         };
-        let hardware = match board.zip(self.device.address.clone()) {
+        let hardware = match board.zip(address.cloned()) {
             Some((device, address)) => Hardware::Board {
                 name: self.device.text.clone(),
                 address,

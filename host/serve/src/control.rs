@@ -1,13 +1,15 @@
 //! Lends the device to one client at a time, and only the instrument's part of it.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 use qreadout_device::board::Health;
 use qreadout_device::{Address, Cancel, Clocks, Device, Error, Record, Shared, identify, stop_run};
 use qreadout_rtl::{INSTRUMENTS, Instrument, Parameters};
 use serde_json::Value;
+
+use super::lock;
 
 /// A client that reconnects must not find itself in the way.
 const GRACE: Duration = Duration::from_secs(1);
@@ -184,10 +186,6 @@ impl Drop for Term {
         *lock(&self.control.holder) = None;
         self.control.freed.notify_all();
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// How many of `count` words from `first` are the instrument's, and the refusal of the rest.

@@ -2,14 +2,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use qreadout_device::Cancel;
 use qreadout_experiment::{Error, Experiments, Folder, Result, Sink, Station, Values};
 use tempfile::TempDir;
 
-use super::{Front, Lease, OfferedSettings};
+use super::{Front, Lease, OfferedSettings, lock};
 
 /// The least time from one picture of the live page to the next.
 const PERIOD: Duration = Duration::from_millis(250);
@@ -114,20 +114,20 @@ impl RunController {
     }
 
     pub fn state(&self) -> State {
-        self.lock().clone()
+        lock(&self.state).clone()
     }
 
     /// The state, once `is_ready` or after `limit`.
     pub fn wait(&self, limit: Duration, is_ready: impl Fn(&State) -> bool) -> State {
         let waited = self
             .changed
-            .wait_timeout_while(self.lock(), limit, |state| !is_ready(state));
+            .wait_timeout_while(lock(&self.state), limit, |state| !is_ready(state));
         waited.unwrap_or_else(PoisonError::into_inner).0.clone()
     }
 
     /// Notes that a page is open.
     pub fn watch(&self) {
-        self.lock().watched = Some(Instant::now());
+        lock(&self.state).watched = Some(Instant::now());
     }
 
     /// Changes settings together or not at all. An error is in the words of `front`.
@@ -169,23 +169,20 @@ impl RunController {
     /// Ends what is running, and waits for that.
     pub fn stop(&self) {
         self.change(|state| {
-            state
-                .activity
-                .iter()
-                .for_each(|activity| activity.whole.cancel())
+            if let Some(activity) = &state.activity {
+                activity.whole.cancel();
+            }
         });
         let has_ended = |state: &State| {
-            state
-                .activity
-                .as_ref()
-                .is_none_or(|activity| !activity.whole.is_cancelled())
+            let activity = state.activity.as_ref();
+            activity.is_none_or(|activity| !activity.whole.is_cancelled())
         };
         while !has_ended(&self.wait(PERIOD, has_ended)) {}
     }
 
     /// Ends what is running, lets nothing else start, and removes all results.
     pub fn close(&self) {
-        self.lock().is_closed = true;
+        lock(&self.state).is_closed = true;
         self.stop();
         for folder in self.state().folders.iter().filter_map(Weak::upgrade) {
             std::fs::remove_dir_all(folder.path()).ok();
@@ -256,11 +253,8 @@ impl RunController {
 
         let folder = self.new_folder()?;
         let mut sink = Folder::new(folder.path());
-        match self
-            .settings
-            .entry
-            .run(&state.values, &mut station, &mut sink)
-        {
+        let experiment = &self.settings.entry;
+        match experiment.run(&state.values, &mut station, &mut sink) {
             Ok(()) | Err(Error::Incomplete { .. }) => (),
             Err(error) => return Err(error),
         }
@@ -276,13 +270,9 @@ impl RunController {
 
     fn new_folder(&self) -> Result<Arc<TempDir>> {
         let folder = tempfile::Builder::new().prefix("qreadout-").tempdir();
-        let folder = Arc::new(folder.map_err(|cause| {
-            Error::Storage(qreadout_formats::Error::writing(
-                std::env::temp_dir(),
-                cause,
-            ))
-        })?);
-        let folders = &mut self.lock().folders;
+        let unwritable = |cause| qreadout_formats::Error::writing(std::env::temp_dir(), cause);
+        let folder = Arc::new(folder.map_err(unwritable).map_err(Error::Storage)?);
+        let folders = &mut lock(&self.state).folders;
         folders.retain(|folder| folder.strong_count() > 0);
         folders.push(Arc::downgrade(&folder));
         Ok(folder)
@@ -298,14 +288,10 @@ impl RunController {
     }
 
     fn change(&self, edit: impl FnOnce(&mut State)) -> State {
-        let mut state = self.lock();
+        let mut state = lock(&self.state);
         edit(&mut state);
         state.version += 1;
         self.changed.notify_all();
         state.clone()
-    }
-
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -23,7 +23,7 @@ mod simulation;
 use std::fmt::Display;
 use std::io;
 use std::net::{SocketAddr, TcpStream};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use qreadout_device::{Address, Cancel, Device};
 use qreadout_experiment::simulation::{Description, Recording, SimulatedSetup};
@@ -99,7 +99,7 @@ pub struct ServerOptions {
     /// Who may connect.
     pub guard: Guard,
     /// The instrument's further protocols.
-    pub dialect: Option<Dialect>,
+    pub dialect: Dialect,
     /// How that person writes settings. It applies to the log, and to the settings that a client
     /// is told of but cannot change.
     pub spelling: Option<Spelling>,
@@ -118,7 +118,6 @@ pub struct Server {
     controller: Arc<RunController>,
     dialect: Dialect,
     guard: Guard,
-    spelling: Spelling,
 }
 
 impl Server {
@@ -145,21 +144,17 @@ impl Server {
         };
         let simulation = Description::of(device.as_mut())?;
         let spelling = options.spelling.unwrap_or(Arc::new(str::to_owned));
-        let settings = OfferedSettings::new(
-            &experiments,
-            options.arguments,
-            simulation.as_ref(),
-            spelling.clone(),
-        )?;
+        let arguments = options.arguments;
+        let settings =
+            OfferedSettings::new(&experiments, arguments, simulation.as_ref(), spelling)?;
         Ok(Arc::new(Self {
             control: Control::new(device, address, experiments.instrument(), design.clone()),
             controller: Arc::new(RunController::new(experiments, name, settings)),
-            dialect: options.dialect.unwrap_or_default(),
+            dialect: options.dialect,
             guard: options.guard,
             ending,
             design,
             simulation,
-            spelling,
         }))
     }
 
@@ -177,7 +172,7 @@ impl Server {
 
     /// Tells whoever started the server something, on standard error.
     pub fn log(&self, text: impl Display) {
-        log::write(&(self.spelling)(&text.to_string()));
+        log::write(&(self.controller.settings.spelling)(&text.to_string()));
     }
 
     /// Ends any run, which switches its generators off, and removes the results.
@@ -186,4 +181,9 @@ impl Server {
         self.controller.close();
         self.control.stop_run();
     }
+}
+
+/// Locks `mutex` even if a thread panicked with it, so that one session cannot end the others.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,7 +1,7 @@
 //! What the server tells whoever started it.
 
 use std::io::Write;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 /// The most lines in each `WINDOW`, so that a client that sends garbage cannot fill a disk.
@@ -12,7 +12,7 @@ const WINDOW: Duration = Duration::from_secs(60);
 pub(crate) fn write(text: &str) {
     static RECENT: Mutex<Option<(Instant, u32)>> = Mutex::new(None);
     let lines = {
-        let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut recent = super::lock(&RECENT);
         recent.take_if(|(since, _)| since.elapsed() > WINDOW);
         let (_, lines) = recent.get_or_insert((Instant::now(), 0));
         *lines = lines.saturating_add(1);

@@ -2,14 +2,14 @@
 
 use std::io::{self, BufReader, ErrorKind};
 use std::net::TcpStream;
+use std::sync::Mutex;
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use qreadout_device::wire::{self, Body};
 use qreadout_device::{Device, Error};
 
-use super::{Client, Lease, Protocol, Server, SessionError};
+use super::{Client, Lease, Protocol, Server, SessionError, lock};
 
 pub(super) const PROTOCOL: Protocol = Protocol { serve, refuse };
 
@@ -24,25 +24,24 @@ struct Replies<'a> {
 
 fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
     let mut lease = admit(client, server)?;
-    let replies = Mutex::new(Replies {
+    let replies = &Mutex::new(Replies {
         stream: &client.stream,
         is_owed: true,
     });
-    let lock = || -> MutexGuard<Replies> { replies.lock().unwrap_or_else(PoisonError::into_inner) };
 
     std::thread::scope(|scope| {
         // A simulation can take minutes over one request, and a silent board many seconds.
         let (_alive, ended) = channel::<()>();
         scope.spawn(move || {
             while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
-                let replies = lock();
+                let replies = lock(replies);
                 if replies.is_owed {
                     wire::send(replies.stream, wire::WORKING, &[]).ok();
                 }
             }
         });
         let reply = |kind: u8, body: &[u8]| {
-            let mut replies = lock();
+            let mut replies = lock(replies);
             replies.is_owed = false;
             wire::send(replies.stream, kind, body)
         };
@@ -61,7 +60,7 @@ fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
                 Err(error) if error.kind() == ErrorKind::InvalidData => return deny(client, error),
                 request => request?,
             };
-            lock().is_owed = true;
+            lock(replies).is_owed = true;
             let (kind, body) = match answer(&mut lease, kind, Body(&body)) {
                 Ok(body) => (wire::DONE, body),
                 Err(Error::Refused { address }) => (wire::REFUSED, address.to_le_bytes().into()),

@@ -19,7 +19,7 @@ pub(crate) struct OfferedSettings {
     /// What the server was started with.
     arguments: Values,
     /// The spelling of whoever started the server.
-    spelling: Spelling,
+    pub spelling: Spelling,
 }
 
 impl OfferedSettings {

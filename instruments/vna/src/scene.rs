@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use num_complex::Complex64;
 use qreadout_device::Stimulus;
 use qreadout_device::generator::Tone;
-use qreadout_experiment::simulation::{Scene, SimulatedSetup};
+use qreadout_experiment::simulation::{Description, Scene, SimulatedSetup};
 use qreadout_experiment::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -37,7 +37,7 @@ pub enum Wiring {
 
 /// A file of S21 that a simulation plays.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Recorded {
+pub(crate) struct Recorded {
     /// Hertz, and the real and the imaginary part.
     points: Vec<[f64; 3]>,
     pub reflection: bool,
@@ -54,7 +54,7 @@ impl Recorded {
         }
     }
 
-    pub fn trace(&self) -> Trace {
+    fn trace(&self) -> Trace {
         let points = self.points.iter();
         points
             .map(|&[hz, re, im]| (hz, Complex64::new(re, im)))
@@ -63,11 +63,17 @@ impl Recorded {
 }
 
 /// What a simulation measures.
-pub fn dut(recorded: Option<&Recorded>, direct: bool) -> Dut {
+pub(crate) fn dut(recorded: Option<&Recorded>, direct: bool) -> Dut {
     match recorded {
         Some(recorded) => Dut::Table(recorded.trace()),
         None => Dut::Resonator(resonator(direct)),
     }
+}
+
+/// The frequencies that a served simulation's DUT is swept at, unless others are given.
+pub fn usual_frequencies(simulation: &Description, direct: bool) -> Vec<f64> {
+    let recorded = simulation.recording().unwrap_or_default();
+    dut(recorded.as_ref(), direct).usual_frequencies()
 }
 
 /// The DUT when no file is given: a superconducting notch behind 40 ns of cable, or for the

@@ -60,16 +60,15 @@ fn answer(request: &Request, server: &Server) -> Result<Reply, Refusal> {
         return Err(Refusal(401, "the token is wrong or missing".into()));
     }
 
+    let controller = &server.controller;
     match route {
         ("GET", "/state") => {
             let seen = request
                 .query
                 .strip_prefix("after=")
                 .and_then(|n| n.parse().ok());
-            server.controller.watch();
-            server
-                .controller
-                .wait(LONGEST_POLL, |state| Some(state.version) != seen);
+            controller.watch();
+            controller.wait(LONGEST_POLL, |state| Some(state.version) != seen);
         }
         ("GET", "/report") => {
             let report = std::fs::read_to_string(latest(server)?.folder().join("report.html"))?;
@@ -79,11 +78,11 @@ fn answer(request: &Request, server: &Server) -> Result<Reply, Refusal> {
         ("POST", "/settings") => change(request, server)?,
         ("POST", "/start") => start(server, false)?,
         ("POST", "/watch") => start(server, true)?,
-        ("POST", "/stop") if server.controller.state().is_repeating() => server.controller.stop(),
+        ("POST", "/stop") if controller.state().is_repeating() => controller.stop(),
         ("POST", "/stop") => (),
         _ => return Err(Refusal(404, "there is no such page".into())),
     }
-    Ok(describe(server, &server.controller.state()))
+    Ok(describe(server, &controller.state()))
 }
 
 /// Refuses what a browser sends on behalf of another web site.
@@ -124,10 +123,8 @@ fn change(request: &Request, server: &Server) -> Result<(), Refusal> {
         .then(|| server.control.take(HOLDER, None))
         .transpose()
         .map_err(busy)?;
-    server
-        .controller
-        .set(Front::Page, &changes)
-        .map_err(|message| Refusal(400, message))
+    let changed = server.controller.set(Front::Page, &changes);
+    changed.map_err(|message| Refusal(400, message))
 }
 
 /// A page that only `watches` starts nothing on a board, and gives way to any other client.
@@ -140,9 +137,8 @@ fn start(server: &Server, watches: bool) -> Result<(), Refusal> {
     }
     let whole = Cancel::default();
     let lease = server.control.take(HOLDER, watches.then(|| whole.clone()));
-    server
-        .controller
-        .start(Front::Page, lease.map_err(busy)?, whole);
+    let lease = lease.map_err(busy)?;
+    server.controller.start(Front::Page, lease, whole);
     Ok(())
 }
 

@@ -11,15 +11,12 @@ pub(super) fn open(
     index: usize,
     file: Option<&Input>,
 ) -> Result<Box<dyn Generator>> {
-    let real = match file.map(|file| file.path().ok_or(file)) {
-        Some(Ok(path)) => Some(Scpi::open(path)?),
-        Some(Err(in_memory)) => {
-            let fault = "a generator is described by a file; give its path";
-            return Err(crate::Error::in_input(in_memory, fault));
-        }
-        None => None,
+    let connect = |file: &Input| -> Result<Scpi> {
+        let fault = "a generator is described by a file; give its path";
+        let in_memory = || crate::Error::in_input(file, fault);
+        Ok(Scpi::open(file.path().ok_or_else(in_memory)?)?)
     };
-    Ok(match real {
+    Ok(match file.map(connect).transpose()? {
         Some(real) if !run.is_simulated() => Box::new(real),
         real => Box::new(BenchGenerator {
             index,

@@ -31,10 +31,7 @@ fn initial(simulation: Option<&Description>, given: &Values) -> Vec<(&'static st
     let direct = given
         .get("direct")
         .is_some_and(|on| *on != Value::Switch(false));
-    let usual = simulation.map(|simulation| {
-        let recorded = simulation.recording().unwrap_or_default();
-        scene::dut(recorded.as_ref(), direct).usual_frequencies()
-    });
+    let usual = simulation.map(|simulation| scene::usual_frequencies(simulation, direct));
     let ends = usual
         .as_ref()
         .and_then(|usual| Some((*usual.first()?, *usual.last()?)));

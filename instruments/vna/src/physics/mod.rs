@@ -43,8 +43,7 @@ impl Dut {
     }
 
     /// The frequencies of a sweep that is told none.
-    #[doc(hidden)]
-    pub fn usual_frequencies(&self) -> Vec<f64> {
+    pub(super) fn usual_frequencies(&self) -> Vec<f64> {
         let (low, high) = self.range();
         match self {
             // No generator gives 0 Hz, which simulators often export.

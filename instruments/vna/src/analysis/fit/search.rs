@@ -28,7 +28,7 @@ pub(super) fn best(trace: &Scaled) -> Solution<'_> {
         let other = Solution::from(trace, start.1);
         if other.cost < best.cost { other } else { best }
     });
-    best.or_twin()
+    best.or_mirror_image()
 }
 
 /// The slope that makes the values add up best. Unlike an unwrapped phase, it survives noise.

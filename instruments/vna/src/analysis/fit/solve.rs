@@ -222,11 +222,11 @@ impl<'a> Solution<'a> {
         }
     }
 
-    /// The better of this minimum and its twin, with the other as its rival.
+    /// The better of this minimum and its mirror image, with the other as its rival.
     ///
     /// On a peak with little leakage a, more cable looks just like less of a and more of b. To
     /// the second order, the trace is the same with the part of a along b reversed.
-    pub fn or_twin(self) -> Self {
+    pub fn or_mirror_image(self) -> Self {
         let Curve { a, b, .. } = self.curve;
         if a.norm() > b.norm() / 2.0 {
             return self;
@@ -245,11 +245,11 @@ impl<'a> Solution<'a> {
             b: start.b * turn,
             ..start
         };
-        let twin = Self::from(self.trace, start);
-        let (best, other) = if twin.cost < self.cost {
-            (twin, self)
+        let mirrored = Self::from(self.trace, start);
+        let (best, other) = if mirrored.cost < self.cost {
+            (mirrored, self)
         } else {
-            (self, twin)
+            (self, mirrored)
         };
         Self {
             rival: Some((other.curve, other.cost)),
