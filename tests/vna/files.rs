@@ -109,8 +109,10 @@ fn damaged_touchstone_is_refused_with_its_line() {
 #[test]
 fn written_touchstone_reads_back_to_the_bit() {
     let (lab, trace) = (Program::new(), resonator(0.07));
-    let mut notes = touchstone::Notes::default();
-    notes.simulated = true;
+    let notes = touchstone::Notes {
+        simulated: true,
+        ..Default::default()
+    };
     let text = touchstone::s21_text(notes, trace.points().iter().copied());
     lab.write("a.s2p", text);
     let file = TraceFile::read(lab.path("a.s2p"), None, None).unwrap();
