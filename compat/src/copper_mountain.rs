@@ -22,10 +22,10 @@ pub(super) const COMMANDS: &[Command] = &[
     Command("SENSe#:FREQuency:STOP", Some(|s, text| s.assign("stop", text)), Some(|s, _| Reply::text(hertz(s, "stop")?))),
     Command("SENSe#:FREQuency:CENTer", Some(|s, text| place(s, 0, text)), Some(|s, _| Reply::text(centre_and_span(s)?[0]))),
     Command("SENSe#:FREQuency:SPAN", Some(|s, text| place(s, 1, text)), Some(|s, _| Reply::text(centre_and_span(s)?[1]))),
-    Command("SENSe#:FREQuency:DATA", None, Some(frequencies)),
+    Command("SENSe#:FREQuency:DATA", None, Some(|s, _| swept(s, "frequencies").map(Reply::Numbers))),
     Command("SENSe#:SWEep:POINts", Some(|s, text| s.set(&[("points", &count(text)?)])), Some(|s, _| Reply::text(setting(s, "points")?))),
-    Command("SENSe#:BWIDth:[RESolution]", Some(set_bandwidth), Some(|s, _| Reply::text(hertz(s, "ifbw")?))),
-    Command("SENSe#:BANDwidth:[RESolution]", Some(set_bandwidth), Some(|s, _| Reply::text(hertz(s, "ifbw")?))),
+    Command("SENSe#:BWIDth:[RESolution]", Some(|s, text| s.assign("ifbw", text)), Some(|s, _| Reply::text(hertz(s, "ifbw")?))),
+    Command("SENSe#:BANDwidth:[RESolution]", Some(|s, text| s.assign("ifbw", text)), Some(|s, _| Reply::text(hertz(s, "ifbw")?))),
     Command("SENSe#:AVERage:[STATe]", Some(set_averaging), Some(|s, _| Reply::text(u8::from(is_averaging(s))))),
     Command("SENSe#:AVERage:COUNt", Some(set_averages), Some(|s, _| Reply::text(averages(s)))),
     Command("SENSe#:ROSCillator:SOURce", Some(|s, text| choose(s, "reference", &["INTernal"], text)), Some(|_, _| Reply::text("INT"))),
@@ -47,13 +47,8 @@ pub(super) const COMMANDS: &[Command] = &[
 ];
 
 fn setting(session: &Session, name: &str) -> Result<String, Fault> {
-    let unset = || {
-        Fault(
-            Code::Execution,
-            format!("the server's own arguments leave `{name}` unset"),
-        )
-    };
-    session.value(name).ok_or_else(unset)
+    let unset = format!("the server's own arguments leave `{name}` unset");
+    session.value(name).ok_or(Fault(Code::Execution, unset))
 }
 
 fn hertz(session: &Session, name: &str) -> Result<f64, Fault> {
@@ -82,14 +77,9 @@ fn place(session: &mut Session, which: usize, text: &str) -> Result<(), Fault> {
     session.set(&[("start", &start), ("stop", &stop)])
 }
 
-fn set_bandwidth(session: &mut Session, text: &str) -> Result<(), Fault> {
-    session.assign("ifbw", text)
-}
-
 fn power(session: &mut Session, _: &str) -> Result<Reply, Fault> {
-    Reply::text(plain(
-        setting(session, "power")?.trim_end_matches(char::is_alphabetic),
-    )?)
+    let level = setting(session, "power")?;
+    Reply::text(plain(level.trim_end_matches(char::is_alphabetic))?)
 }
 
 fn is_averaging(session: &Session) -> bool {
@@ -165,10 +155,6 @@ fn swept(session: &mut Session, name: &str) -> Result<Vec<f64>, Fault> {
     }
     session.is_read |= is_trace;
     array(session, name)
-}
-
-fn frequencies(session: &mut Session, _: &str) -> Result<Reply, Fault> {
-    swept(session, "frequencies").map(Reply::Numbers)
 }
 
 /// Two numbers for each point, of which a scalar format leaves the second at 0.

@@ -86,10 +86,8 @@ fn serve(client: &Client, server: &Server) -> Result<()> {
 
         let reply = session.answer(command);
         if let Err(error) = &reply {
-            server.log(format_args!(
-                "refused {}: {error}",
-                client.name("SteeleLab")
-            ));
+            let name = client.name("SteeleLab");
+            server.log(format_args!("refused {name}: {error}"));
         }
         stream.write_all(reply.as_deref().unwrap_or(REFUSED))?;
         if reply.is_ok() && command == b"!" {
@@ -184,11 +182,8 @@ impl Session<'_> {
         let simulation = self.server.simulation.as_ref();
         let frequencies = simulation.map(|own| scene::usual_frequencies(own, false));
         let tones = |offset_hz: f64| -> Vec<Tone> {
-            frequencies
-                .iter()
-                .flatten()
-                .map(|hz| Tone::new(hz - offset_hz, 0.0))
-                .collect()
+            let tone = |hz: &f64| Tone::new(hz - offset_hz, 0.0);
+            frequencies.iter().flatten().map(tone).collect()
         };
         self.run = None;
         lease.reconnect()?;
@@ -224,9 +219,8 @@ impl Session<'_> {
         if let Some(end) = run.end.as_deref().filter(|_| run.queue.is_empty()) {
             return Err(end.into());
         }
-        let points = run
-            .queue
-            .drain(..run.queue.len().min(MOST_POINTS_IN_A_REPLY));
+        let count = run.queue.len().min(MOST_POINTS_IN_A_REPLY);
+        let points = run.queue.drain(..count);
         Ok(points.flatten().flat_map(f64::to_le_bytes).collect())
     }
 }

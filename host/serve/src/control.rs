@@ -98,10 +98,8 @@ impl Control {
 
     /// The FPGA's temperature in °C, if the device has a sensor.
     pub fn temperature(&self) -> Option<f64> {
-        let readings = Health::open(&mut self.device().ok()?)
-            .ok()?
-            .readings()
-            .ok()?;
+        let mut device = self.device().ok()?;
+        let readings = Health::open(&mut device).ok()?.readings().ok()?;
         readings.first()?.value
     }
 

@@ -93,11 +93,8 @@ impl Client {
     /// Closing with bytes unread would reset the connection, and lose the last reply.
     fn dismiss(self) {
         self.stream.shutdown(Shutdown::Write).ok();
-        io::copy(
-            &mut self.within(Duration::from_millis(200)),
-            &mut io::sink(),
-        )
-        .ok();
+        let mut unread = self.within(Duration::from_millis(200));
+        io::copy(&mut unread, &mut io::sink()).ok();
     }
 }
 

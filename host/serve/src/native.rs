@@ -16,34 +16,26 @@ pub(super) const PROTOCOL: Protocol = Protocol { serve, refuse };
 const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
-/// The way back to the client, and whether it waits for a reply.
-struct Replies<'a> {
-    stream: &'a TcpStream,
-    is_owed: bool,
-}
-
 fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
     let mut lease = admit(client, server)?;
-    let replies = &Mutex::new(Replies {
-        stream: &client.stream,
-        is_owed: true,
-    });
+    // Whether the client waits for a reply. Whoever sends holds the lock.
+    let is_owed = &Mutex::new(true);
 
     std::thread::scope(|scope| {
         // A simulation can take minutes over one request, and a silent board many seconds.
         let (_alive, ended) = channel::<()>();
         scope.spawn(move || {
             while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) {
-                let replies = lock(replies);
-                if replies.is_owed {
-                    wire::send(replies.stream, wire::WORKING, &[]).ok();
+                let is_owed = lock(is_owed);
+                if *is_owed {
+                    wire::send(&client.stream, wire::WORKING, &[]).ok();
                 }
             }
         });
         let reply = |kind: u8, body: &[u8]| {
-            let mut replies = lock(replies);
-            replies.is_owed = false;
-            wire::send(replies.stream, kind, body)
+            let mut is_owed = lock(is_owed);
+            *is_owed = false;
+            wire::send(&client.stream, kind, body)
         };
 
         if let Err(error) = lease.reconnect() {
@@ -60,7 +52,7 @@ fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
                 Err(error) if error.kind() == ErrorKind::InvalidData => return deny(client, error),
                 request => request?,
             };
-            lock(replies).is_owed = true;
+            *lock(is_owed) = true;
             let (kind, body) = match answer(&mut lease, kind, Body(&body)) {
                 Ok(body) => (wire::DONE, body),
                 Err(Error::Refused { address }) => (wire::REFUSED, address.to_le_bytes().into()),
@@ -87,10 +79,8 @@ fn admit(client: &Client, server: &Server) -> Result<Lease, SessionError> {
         return deny(client, found);
     }
     if !server.guard.accepts(body.0) {
-        return deny(
-            client,
-            "the token is wrong or missing; set QREADOUT_TOKEN to the server's",
-        );
+        let wrong = "the token is wrong or missing; set QREADOUT_TOKEN to the server's";
+        return deny(client, wrong);
     }
 
     match server.control.take(&client.name("network"), None) {

@@ -29,10 +29,8 @@ pub fn sums(frequency: u32, first: usize, samples: &[[i32; 2]]) -> [i64; 4] {
 
 /// Sample `n` of the stimulus.
 pub fn stimulus(frequency: u32, amplitude: u32, n: usize) -> i64 {
-    round(
-        carrier(frequency, n).0 * i64::from(amplitude),
-        Phasor::ONE.ilog2(),
-    )
+    let (cos, _) = carrier(frequency, n);
+    round(cos * i64::from(amplitude), Phasor::ONE.ilog2())
 }
 
 /// The signal analyser's output for the samples of a run, in the order of [`sums`].

@@ -106,7 +106,8 @@ impl Rates {
         let windows = around
             .take(2 * reach)
             .map(|periods| self.keeping_frequency(hz, periods));
-        let usable = windows.filter(|w| allowed.contains(&w.clocks) && self.below_nyquist(*w));
+        let below_nyquist = |window| 2.0 * self.window_hz(window) < self.sample_hz();
+        let usable = windows.filter(|w| allowed.contains(&w.clocks) && below_nyquist(*w));
         // Misses within half a step of the oscillator are all as good.
         let miss =
             |window: &SumWindow| ((self.window_hz(*window) - hz).abs() / self.hz(1)).round() as u64;
@@ -130,9 +131,5 @@ impl Rates {
             periods,
             clocks: self.clocks(periods as f64 / hz).max(1),
         }
-    }
-
-    fn below_nyquist(&self, window: SumWindow) -> bool {
-        2.0 * self.window_hz(window) < self.sample_hz()
     }
 }

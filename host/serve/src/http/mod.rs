@@ -119,10 +119,10 @@ fn change(request: &Request, server: &Server) -> Result<(), Refusal> {
         .map(|(name, value)| (&**name, &**value))
         .collect();
     let is_ours = server.controller.state().is_repeating();
-    let _lease = (!is_ours)
-        .then(|| server.control.take(HOLDER, None))
-        .transpose()
-        .map_err(busy)?;
+    let _lease = match is_ours {
+        true => None,
+        false => Some(server.control.take(HOLDER, None).map_err(busy)?),
+    };
     let changed = server.controller.set(Front::Page, &changes);
     changed.map_err(|message| Refusal(400, message))
 }
@@ -172,10 +172,8 @@ fn describe(server: &Server, state: &State) -> Reply {
     let (settings, latest) = (&server.controller.settings, state.latest.as_ref());
     let offered = settings.offered.iter();
     let values = offered.clone().filter_map(|setting| {
-        Some((
-            page_name(setting),
-            settings.text(&state.values, setting.name)?,
-        ))
+        let text = settings.text(&state.values, setting.name)?;
+        Some((page_name(setting), text))
     });
     let described = json!({
         "version": state.version,
@@ -201,9 +199,6 @@ fn archive(results: &Results) -> io::Result<Reply> {
     }
     let mut file = archive.finish()?;
     file.rewind()?;
-    Ok(Reply::stream(
-        "application/zip",
-        file.metadata()?.len(),
-        file,
-    ))
+    let length = file.metadata()?.len();
+    Ok(Reply::stream("application/zip", length, file))
 }

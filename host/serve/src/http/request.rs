@@ -49,11 +49,8 @@ impl Request {
 
     pub fn header(&self, name: &str) -> Option<&str> {
         let mut headers = self.headers.iter();
-        Some(
-            &headers
-                .find(|header| header.0.eq_ignore_ascii_case(name))?
-                .1,
-        )
+        let (_, value) = headers.find(|(own, _)| own.eq_ignore_ascii_case(name))?;
+        Some(value)
     }
 
     /// Gives `None` if more is to come.
@@ -69,10 +66,8 @@ impl Request {
         let target = head.path.unwrap_or_default();
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let text = |header: &httparse::Header| {
-            (
-                header.name.to_owned(),
-                String::from_utf8_lossy(header.value).into_owned(),
-            )
+            let value = String::from_utf8_lossy(header.value);
+            (header.name.to_owned(), value.into_owned())
         };
         let request = Self {
             method: head.method.unwrap_or_default().to_owned(),

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use qreadout_experiment::Kind;
 use qreadout_formats::{binary, npy, number};
-use serde_json::Value;
 
 use super::errors::Errors;
 use super::syntax::{Unit, is_form_of, short_form};
@@ -186,17 +185,11 @@ fn setting_names(session: &mut Session, _: &str) -> Result<Reply, Fault> {
 /// Each array's name and file.
 fn arrays(session: &mut Session) -> Result<Vec<(String, PathBuf)>, Fault> {
     let named = |path: PathBuf| {
-        Some((
-            path.file_name()?.to_str()?.strip_suffix(".npy")?.into(),
-            path,
-        ))
+        let name = path.file_name()?.to_str()?.strip_suffix(".npy")?;
+        Some((name.to_owned(), path))
     };
-    Ok(session
-        .results()?
-        .files()
-        .into_iter()
-        .filter_map(named)
-        .collect())
+    let files = session.results()?.files();
+    Ok(files.into_iter().filter_map(named).collect())
 }
 
 fn array_names(session: &mut Session, _: &str) -> Result<Reply, Fault> {
@@ -219,7 +212,7 @@ fn shape(session: &mut Session, name: &str) -> Result<Reply, Fault> {
 /// The whole summary or one key of it, as JSON in ASCII.
 fn summary(session: &mut Session, key: &str) -> Result<Reply, Fault> {
     let results = session.results()?;
-    let value: Option<&Value> = match key {
+    let value = match key {
         "" => Some(&results.summary),
         key => results.summary.get(key.to_lowercase()),
     };
@@ -228,11 +221,6 @@ fn summary(session: &mut Session, key: &str) -> Result<Reply, Fault> {
         Ok(byte @ ..0x80) => char::from(byte).to_string(),
         _ => format!("\\u{unit:04x}"),
     };
-    Reply::text(
-        value
-            .to_string()
-            .encode_utf16()
-            .map(escaped)
-            .collect::<String>(),
-    )
+    let json = value.to_string();
+    Reply::text(json.encode_utf16().map(escaped).collect::<String>())
 }

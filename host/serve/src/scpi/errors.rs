@@ -15,7 +15,6 @@ pub struct Fault(pub Code, pub String);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Code {
-    NoError = 0,
     MissingParameter = -109,
     UndefinedHeader = -113,
     Execution = -200,
@@ -42,7 +41,6 @@ impl Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = match self.0 {
-            Code::NoError => return f.write_str("0,\"No error\""),
             Code::MissingParameter => "Missing parameter",
             Code::UndefinedHeader => "Undefined header",
             Code::Execution => "Execution error",
@@ -78,10 +76,8 @@ impl Errors {
             ' '..='~' => c,
             _ => ' ',
         };
-        let mut fault = Fault(
-            code,
-            detail.chars().take(LONGEST_DETAIL).map(plain).collect(),
-        );
+        let detail = detail.chars().take(LONGEST_DETAIL).map(plain).collect();
+        let mut fault = Fault(code, detail);
         if self.queue.len() == QUEUE_LENGTH {
             self.queue.pop_back();
             fault = Fault(Code::QueueOverflow, "later errors were lost".into());
@@ -89,10 +85,9 @@ impl Errors {
         self.queue.push_back(fault);
     }
 
-    pub fn pop(&mut self) -> Fault {
-        self.queue
-            .pop_front()
-            .unwrap_or(Fault(Code::NoError, String::new()))
+    pub fn pop(&mut self) -> String {
+        let oldest = self.queue.pop_front();
+        oldest.map_or("0,\"No error\"".into(), |fault| fault.to_string())
     }
 
     pub fn count(&self) -> usize {

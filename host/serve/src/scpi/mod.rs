@@ -93,14 +93,10 @@ fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
     let mut stream = BufReader::new(&client.stream);
     loop {
         let mut line = Vec::new();
-        if (&mut stream)
-            .take(LONGEST_LINE)
-            .read_until(b'\n', &mut line)?
-            == 0
-        {
+        let mut limited = stream.by_ref().take(LONGEST_LINE);
+        if limited.read_until(b'\n', &mut line)? == 0 {
             return Ok(());
         }
-        let text = String::from_utf8_lossy(&line);
         if is_http(&line) {
             return Err("an HTTP request came to the SCPI port".into());
         }
@@ -109,7 +105,7 @@ fn serve(client: &Client, server: &Server) -> Result<(), SessionError> {
             let detail = format!("a message has at most {LONGEST_LINE} bytes");
             session.errors.push(Fault(Code::TooMuchData, detail));
         } else {
-            session.message(&text)?;
+            session.message(&String::from_utf8_lossy(&line))?;
         }
     }
 }
@@ -176,18 +172,17 @@ impl Session<'_> {
     fn results(&mut self) -> Result<Arc<Results>, Fault> {
         self.finish();
         let state = self.server.controller.state();
-        match (state.latest, state.error) {
-            _ if !self.has_run => Err(Fault::no_data("this client has started no run; send INIT")),
-            (Some(results), _) if results.edits == state.edits => Ok(results),
-            (Some(_), _) => Err(Fault::no_data(
-                "a setting has changed since the run; send INIT",
-            )),
-            (None, Some(error)) => Err(Fault::no_data(error)),
-            (None, None) if self.leaving.is_cancelled() => Err(Fault::no_data(
-                "the run gave way to another client, since this one had closed its sending half",
-            )),
-            (None, None) => Err(Fault::no_data("the run was aborted; send INIT")),
-        }
+        let reason = match (state.latest, &state.error) {
+            _ if !self.has_run => "this client has started no run; send INIT",
+            (Some(results), _) if results.edits == state.edits => return Ok(results),
+            (Some(_), _) => "a setting has changed since the run; send INIT",
+            (None, Some(error)) => error,
+            (None, None) if self.leaving.is_cancelled() => {
+                "the run gave way to another client, since this one had closed its sending half"
+            }
+            (None, None) => "the run was aborted; send INIT",
+        };
+        Err(Fault::no_data(reason))
     }
 
     /// Waits for this client's run, and stops it if the client leaves meanwhile.
@@ -298,11 +293,8 @@ impl Session<'_> {
             for (n, &number) in numbers.iter().enumerate() {
                 out.write_all(&b","[..n.min(1)])?;
                 // This is SCPI's own "not a number".
-                write!(
-                    out,
-                    "{:?}",
-                    if number.is_finite() { number } else { 9.91e37 }
-                )?;
+                let number = if number.is_finite() { number } else { 9.91e37 };
+                write!(out, "{number:?}")?;
             }
             return Ok(());
         }

@@ -3,6 +3,7 @@
 mod infer;
 
 use std::fmt;
+use std::iter::zip;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -11,6 +12,7 @@ use qreadout_formats::table::Table;
 use qreadout_formats::{Error, Input, number};
 
 use super::Trace;
+use super::physics::amplitude;
 
 const UNITS: [(&str, i32); 4] = [("Hz", 0), ("kHz", 3), ("MHz", 6), ("GHz", 9)];
 
@@ -143,15 +145,9 @@ impl Form {
         let Self::Polar { decibels, degrees } = self else {
             return Complex64::new(first, second);
         };
-        let magnitude = if decibels {
-            10_f64.powf(first / 20.0)
-        } else {
-            first
-        };
-        Complex64::from_polar(
-            magnitude,
-            if degrees { second.to_radians() } else { second },
-        )
+        let magnitude = if decibels { amplitude(first) } else { first };
+        let phase = if degrees { second.to_radians() } else { second };
+        Complex64::from_polar(magnitude, phase)
     }
 
     fn words(self) -> [&'static str; 2] {
@@ -207,11 +203,8 @@ pub(super) fn read(
     let (width, needed) = (table.width(), given.map_or(3, Columns::width));
     if width < needed {
         let found = format!("the table has {width} of the {needed} columns needed");
-        return Err(Error::new(
-            path,
-            found,
-            "give the frequency and two numbers for S21",
-        ));
+        let remedy = "give the frequency and two numbers for S21";
+        return Err(Error::new(path, found, remedy));
     }
     let choices = match given {
         Some(columns) => Choices {
@@ -220,10 +213,8 @@ pub(super) fn read(
             forms: vec![columns.form],
         },
         None => from_header(&mut table).ok_or_else(|| {
-            ask(
-                path,
-                format!("no header shows which of the {width} columns hold the trace"),
-            )
+            let found = format!("no header shows which of the {width} columns hold the trace");
+            ask(path, found)
         })?,
     };
 
@@ -233,11 +224,7 @@ pub(super) fn read(
         rows.push([row.number(hz)?, row.number(first)?, row.number(second)?]);
         lines.push(row.line());
     }
-    let certain = choices.certain();
-    let columns = match certain {
-        Some(columns) => columns,
-        None => infer::columns(&choices, &rows).map_err(|doubt| ask(path, doubt))?,
-    };
+    let columns = infer::columns(&choices, &rows).map_err(|doubt| ask(path, doubt))?;
 
     let point = |([frequency, first, second], line): ([f64; 3], u64)| {
         let hz = number::times_power_of_ten(frequency, columns.exponent);
@@ -246,18 +233,11 @@ pub(super) fn read(
         if hz >= 0.0 && hz.is_finite() && value.is_finite() && !negative {
             return Ok((hz, value));
         }
-        Err(ask(
-            path,
-            format!("{frequency}, {first}, {second} cannot be {columns}"),
-        )
-        .at_line(line))
+        let found = format!("{frequency}, {first}, {second} cannot be {columns}");
+        Err(ask(path, found).at_line(line))
     };
-    let trace = rows
-        .into_iter()
-        .zip(lines)
-        .map(point)
-        .collect::<Result<_, _>>()?;
-    Ok((trace, certain.is_none().then_some(columns)))
+    let trace = zip(rows, lines).map(point).collect::<Result<_, _>>()?;
+    Ok((trace, choices.certain().is_none().then_some(columns)))
 }
 
 fn from_header(table: &mut Table) -> Option<Choices> {
@@ -269,10 +249,8 @@ fn from_header(table: &mut Table) -> Option<Choices> {
     ];
     table.columns(usual).ok();
     let role = |(column, name): (usize, &String)| {
-        Role::of(&format!(
-            "{name} {}",
-            table.unit(column).unwrap_or_default()
-        ))
+        let unit = table.unit(column).unwrap_or_default();
+        Role::of(&format!("{name} {unit}"))
     };
     let names = table.header().unwrap_or_default();
     let roles: Vec<_> = names.iter().enumerate().map(role).collect();

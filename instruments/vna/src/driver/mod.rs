@@ -187,18 +187,15 @@ impl Driver {
         words: usize,
         timeout: Duration,
     ) -> Result<Option<Record>, Error> {
-        match self.connection.next_record(timeout)? {
-            Some(record)
-                if record.header().kind != kind.code() || record.payload().len() != words =>
-            {
-                let number = record.header().sequence;
-                Err(
-                    device::Error::BadRecord(format!("record {number} is not a whole {kind:?}"))
-                        .into(),
-                )
-            }
-            record => Ok(record),
+        let record = self.connection.next_record(timeout)?;
+        if let Some(record) = &record
+            && (record.header().kind != kind.code() || record.payload().len() != words)
+        {
+            let number = record.header().sequence;
+            let fault = format!("record {number} is not a whole {kind:?}");
+            return Err(device::Error::BadRecord(fault).into());
         }
+        Ok(record)
     }
 }
 

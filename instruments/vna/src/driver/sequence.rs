@@ -93,10 +93,8 @@ impl Sequence {
     pub(crate) fn check_step(&self, step: &Step, rates: Rates) -> Result<(), Error> {
         let time = |clocks| si(rates.seconds(clocks), "s");
         let point = step.point_clocks;
-        let (shortest, longest) = (
-            Sizes::SHORTEST_POINT.into(),
-            rates.sizes.time().most() as u64,
-        );
+        let shortest = u64::from(Sizes::SHORTEST_POINT);
+        let longest = rates.sizes.time().most() as u64;
         let pulse = self.triggers[0].clocks.max(self.triggers[1].clocks);
         let longest_pulse = point.saturating_sub(1).min(Sizes::pulse().most() as u64);
         let fault = if self.dead_clocks >= point {

@@ -112,10 +112,8 @@ impl Experiment for Analyse {
         run.used("if", if_hz).used("span", span_hz);
         for hz in &self.tones.0 {
             if (hz - if_hz).abs() > span_hz / 2.0 {
-                run.warn(format!(
-                    "the 'tone' at {} is outside the band",
-                    si(*hz, "Hz")
-                ));
+                let tone = si(*hz, "Hz");
+                run.warn(format!("the 'tone' at {tone} is outside the band"));
             }
         }
 
@@ -171,18 +169,17 @@ impl Analyse {
 
     /// The tones of the simulated bench. REF has the IF alone.
     fn input(&self, span_hz: f64) -> Vec<(f64, [f64; 2])> {
-        let usual = [(0.0, 0.5), (-0.2, 0.005), (0.2, 0.005)];
-        let at_dut: Vec<_> = match &self.tones.0[..] {
-            [] => usual
-                .map(|(offset, level)| (self.if_hz + offset * span_hz, level))
-                .into(),
-            tones => tones
-                .iter()
-                .map(|&hz| (hz, 0.9 / tones.len() as f64))
-                .collect(),
-        };
-        let at_dut = at_dut.into_iter().map(|(hz, level)| (hz, [level, 0.0]));
-        at_dut.chain([(self.if_hz, [0.0, 0.9])]).collect()
+        let mut tones = Vec::new();
+        if self.tones.0.is_empty() {
+            for (offset, level) in [(0.0, 0.5), (-0.2, 0.005), (0.2, 0.005)] {
+                tones.push((self.if_hz + offset * span_hz, [level, 0.0]));
+            }
+        }
+        for &hz in &self.tones.0 {
+            tones.push((hz, [0.9 / self.tones.0.len() as f64, 0.0]));
+        }
+        tones.push((self.if_hz, [0.0, 0.9]));
+        tones
     }
 
     fn acquire(

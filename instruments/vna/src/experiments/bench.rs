@@ -26,11 +26,8 @@ impl SimulatedBench {
         if self.noise.is_some() || self.unplug_ref || self.clock.is_some() {
             run.needs_simulation("a setting of the simulated bench")?;
         }
-        let clock_hz = run.sample_rate(self.clock, 1)?;
-        Ok(Rates::new(
-            run.design(),
-            clock_hz.unwrap_or(Rates::CLOCK_HZ),
-        ))
+        let clock_hz = run.sample_rate(self.clock, 1)?.unwrap_or(Rates::CLOCK_HZ);
+        Ok(Rates::new(run.design(), clock_hz))
     }
 
     /// Opens the device. A simulated one has `wiring` at its pins, with `gain` in the DUT path.

@@ -192,11 +192,8 @@ fn present(run: &mut Run, trace: &Trace, fit: &fit::Fit) {
         ("Residual", format!("{:.2} %", 100.0 * fit.residual)),
     ];
     if fit.range_hz != trace.range() {
-        run.lead(report::sweep(
-            "The whole trace",
-            Axis::Frequency,
-            trace.points(),
-        ));
+        let whole = report::sweep("The whole trace", Axis::Frequency, trace.points());
+        run.lead(whole);
     }
     let (low, high) = fit.range_hz;
     run.lead(report::fit(&trace.between(low, high), fit))

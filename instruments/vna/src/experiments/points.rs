@@ -76,10 +76,8 @@ impl Points {
             Some(input) => read_list(input)?,
             None => self.range(dut, count)?,
         };
-        Ok(frequencies
-            .into_iter()
-            .map(|hz| Tone::new(hz, dbm))
-            .collect())
+        let tones = frequencies.into_iter().map(|hz| Tone::new(hz, dbm));
+        Ok(tones.collect())
     }
 
     /// Records the settings that give the planned `tones`, and warns of those that do nothing.
@@ -119,12 +117,9 @@ impl Points {
             return Ok(evenly(start, stop, count).collect());
         }
         let ratio = stop / start;
-        let at = |part: f64| {
-            if part == 1.0 {
-                stop
-            } else {
-                start * ratio.powf(part)
-            }
+        let at = |part: f64| match part {
+            1.0 => stop,
+            _ => start * ratio.powf(part),
         };
         Ok(evenly(0.0, 1.0, count).map(at).collect())
     }
@@ -146,12 +141,9 @@ fn read_list(input: &Input) -> Result<Vec<f64>> {
         }
         let text = format!("{number} {}", unit.as_deref().unwrap_or("Hz"));
         let hz = units::frequency(&text).ok().filter(|&hz| hz > 0.0);
-        frequencies.push(hz.ok_or_else(|| {
-            row.error(
-                format!("the frequency is `{text}`"),
-                "give one above 0, in Hz, kHz, MHz or GHz",
-            )
-        })?);
+        let remedy = "give one above 0, in Hz, kHz, MHz or GHz";
+        let refused = || row.error(format!("the frequency is `{text}`"), remedy);
+        frequencies.push(hz.ok_or_else(refused)?);
     }
     Ok(frequencies)
 }

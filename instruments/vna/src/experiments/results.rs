@@ -248,15 +248,13 @@ impl Results {
         };
         let point = |reading: &Reading| (self.place(reading), self.s21(reading));
         let plotted: Trace = sweep.readings.iter().map(point).collect();
-        run.headline(
-            "DUT gain, divided out",
-            format!("{:.1} dB", summary.gain_db),
-        )
-        .headline("Points", summary.points)
-        .headline("Frequency", range)
-        .headline("IF bandwidth", si_digits(summary.ifbw_hz, "Hz", 4))
-        .headline("Point time", si(summary.point_time_s, "s"))
-        .section(report::sweep("S21", summary.axis, plotted.points()));
+        let gain = format!("{:.1} dB", summary.gain_db);
+        run.headline("DUT gain, divided out", gain)
+            .headline("Points", summary.points)
+            .headline("Frequency", range)
+            .headline("IF bandwidth", si_digits(summary.ifbw_hz, "Hz", 4))
+            .headline("Point time", si(summary.point_time_s, "s"))
+            .section(report::sweep("S21", summary.axis, plotted.points()));
     }
 }
 

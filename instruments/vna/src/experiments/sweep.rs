@@ -201,11 +201,8 @@ impl Sweep {
         let tones = self.stimulus.tones(dut, self.direct)?;
         if let Dut::Table(trace) = dut {
             let name = self.dut.as_ref().map(Input::name);
-            check_covers(
-                name.unwrap_or(Path::new("the server's 'dut'")),
-                trace,
-                &tones,
-            )?;
+            let name = name.unwrap_or(Path::new("the server's 'dut'"));
+            check_covers(name, trace, &tones)?;
         } else {
             check_unit(run, tones.iter().map(|tone| tone.hz).fold(0.0, f64::max));
         }
@@ -233,10 +230,8 @@ impl Sweep {
             return Ok(None);
         }
         if self.lo.is_none() {
-            run.no_effect(
-                &["lo_power"],
-                "without 'lo', since the simulated mixers are ideal",
-            );
+            let when = "without 'lo', since the simulated mixers are ideal";
+            run.no_effect(&["lo_power"], when);
         } else if run.is_simulated() {
             run.warn("the generators were programmed, but a simulated device neither triggers nor hears them");
         }

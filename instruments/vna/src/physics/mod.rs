@@ -47,12 +47,10 @@ impl Dut {
         let (low, high) = self.range();
         match self {
             // No generator gives 0 Hz, which simulators often export.
-            Self::Table(trace) => trace
-                .points()
-                .iter()
-                .map(|point| point.0)
-                .filter(|&hz| hz > 0.0)
-                .collect(),
+            Self::Table(trace) => {
+                let frequencies = trace.points().iter().map(|point| point.0);
+                frequencies.filter(|&hz| hz > 0.0).collect()
+            }
             Self::Resonator(_) => evenly(low, high, Self::POINTS).collect(),
         }
     }
@@ -111,10 +109,8 @@ impl Rig {
     /// mixers down to their difference. The levels suit `tones`.
     pub fn mixed(rates: Rates, dut: Dut, tones: &[Tone], generators: &[Simulated; 2]) -> Self {
         let tones = tones.to_vec();
-        Self::new(
-            rates,
-            Wiring::Mixed(Path { dut, tones }, generators.clone()),
-        )
+        let path = Path { dut, tones };
+        Self::new(rates, Wiring::Mixed(path, generators.clone()))
     }
 
     /// The stimulus DAC, straight to REF and through `dut`. The DUT is a filter of the DAC's
@@ -142,11 +138,8 @@ impl Rig {
 
     /// The amplitude of REF in codes, for a stimulus of 0 dBm.
     pub(super) fn level(&self, path: &Path) -> f64 {
-        let highest = path
-            .tones
-            .iter()
-            .map(|tone| tone.dbm)
-            .fold(f64::MIN, f64::max);
+        let powers = path.tones.iter().map(|tone| tone.dbm);
+        let highest = powers.fold(f64::MIN, f64::max);
         let larger = (self.gain * path.dut.peak(&path.tones)).max(1.0);
         LEVEL * f64::from(self.rates.sizes.full_scale()) / (larger * amplitude(highest))
     }
@@ -171,10 +164,8 @@ pub(super) fn amplitude(decibels: f64) -> f64 {
 
 impl Stimulus for Rig {
     fn clocks(&self) -> Clocks {
-        Clocks::new(
-            self.rates.clock_hz,
-            self.rates.clock_hz * BUS_CLOCKS_PER_CLOCK,
-        )
+        let data_hz = self.rates.clock_hz;
+        Clocks::new(data_hz, data_hz * BUS_CLOCKS_PER_CLOCK)
     }
 
     #[cfg(feature = "sim")]

@@ -6,7 +6,7 @@ use qreadout_rtl::vna::Sizes;
 
 use super::timing::Timing;
 use super::{Generators, Settings};
-use crate::{Error, Rates, Sequence, Step, Trigger};
+use crate::{Error, Rates, Sequence, Step, Trigger, physics};
 
 /// The part by which a sum's length may change so that it holds whole periods: of the IF, and of
 /// the board's own stimulus, whose frequency matters more.
@@ -77,7 +77,7 @@ impl Plan {
             }
             None => plan.plan_direct(settings)?,
         }
-        if plan.holds_one_tone() {
+        if plan.tones.iter().all(|tone| *tone == plan.tones[0]) {
             plan.sequence.steps.truncate(1);
             plan.longest_run = u32::MAX as usize;
         }
@@ -116,18 +116,11 @@ impl Plan {
         self.rates.clock_hz * steps.len() as f64 / steps.iter().map(sum).sum::<u64>() as f64
     }
 
-    pub(super) fn holds_one_tone(&self) -> bool {
-        self.tones.iter().all(|tone| *tone == self.tones[0])
-    }
-
     fn plan_mixed(&mut self, settings: &Settings, stepping: [Stepping; 2]) -> Result<(), Error> {
         let (rates, if_hz) = (self.rates, settings.if_hz);
         rates.frequency(if_hz)?;
-        let timing = Timing::new(
-            settings,
-            rates,
-            stepping[0].settling.max(stepping[1].settling),
-        )?;
+        let settling = stepping[0].settling.max(stepping[1].settling);
+        let timing = Timing::new(settings, rates, settling)?;
         if (timing.sum as f64) < (rates.clock_hz / if_hz).round() {
             return Err(Error::BadInput(format!(
                 "the IF bandwidth of {} is above the IF of {}; lower 'ifbw'",
@@ -143,10 +136,8 @@ impl Plan {
             first_point: stepping.first_point,
             ..Trigger::every_point(rates.clocks(stepping.pulse).max(1))
         });
-        self.longest_run = stepping[0]
-            .longest_list
-            .min(stepping[1].longest_list)
-            .max(1);
+        let longest_list = stepping[0].longest_list.min(stepping[1].longest_list);
+        self.longest_run = longest_list.max(1);
 
         // The local oscillator lies below the stimulus, unless that would take it near 0 Hz.
         let if_hz = rates.hz(self.sequence.steps[0].frequency);
@@ -182,10 +173,8 @@ impl Plan {
 
 fn check(settings: &Settings) -> Result<(), Error> {
     let possible = |tone: &&Tone| tone.hz > 0.0 && tone.hz.is_finite() && tone.dbm.is_finite();
-    let fault = match (
-        settings.tones.iter().find(|tone| !possible(tone)),
-        settings.bandwidth_hz,
-    ) {
+    let impossible = settings.tones.iter().find(|tone| !possible(tone));
+    let fault = match (impossible, settings.bandwidth_hz) {
         (Some(tone), _) => format!(
             "a point is at {} and {} dBm; give frequencies above 0 and a finite power",
             si(tone.hz, "Hz"),
@@ -214,7 +203,7 @@ fn direct_amplitude(tone: Tone, rates: Rates) -> Result<u32, Error> {
         )));
     }
     let full_scale = f64::from(rates.sizes.full_scale());
-    let codes = full_scale * 10_f64.powf(tone.dbm / 20.0);
+    let codes = full_scale * physics::amplitude(tone.dbm);
     if !(1.0..=full_scale).contains(&codes) {
         return Err(Error::BadInput(format!(
             "the power is {} dB, and the DAC gives {:.0} to 0 dB of its full scale; change 'power'",

@@ -108,12 +108,8 @@ impl Plan {
     }
 
     fn timeout(&self) -> Duration {
-        let longest = self
-            .sequence
-            .steps
-            .iter()
-            .map(|step| step.point_clocks)
-            .max();
+        let steps = &self.sequence.steps;
+        let longest = steps.iter().map(|step| step.point_clocks).max();
         Duration::from_secs_f64(TIMEOUT_SECONDS + 2.0 * self.rates.seconds(longest.unwrap_or(0)))
     }
 
@@ -210,13 +206,11 @@ impl<F: FnMut(&Acquisition, &Sweep) -> Result<(), Error>> Sweeper<'_, F> {
                 least,
             });
         }
+        let mut ratio = dut / reference;
         // A local oscillator above the stimulus mirrors the phase.
-        let mirrored = self.plan.lo_offset_hz.is_some_and(|offset| offset < 0.0);
-        let ratio = if mirrored {
-            (dut / reference).conj()
-        } else {
-            dut / reference
-        };
+        if self.plan.lo_offset_hz.is_some_and(|offset| offset < 0.0) {
+            ratio = ratio.conj();
+        }
         reading.passes += 1;
         reading.ratio += (ratio - reading.ratio) / f64::from(reading.passes);
         reading.clipped |= point.clipped.contains(&true);

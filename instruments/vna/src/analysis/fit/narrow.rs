@@ -16,11 +16,10 @@ const FEWEST_BLOCKS: usize = 32;
 /// A block's contrast is its mean less that of its two neighbours, which no slope changes. Each
 /// width of block gives one stretch at most. Ripple has the same contrast everywhere, so gives none.
 pub(super) fn stretches(values: &[Complex64]) -> Vec<Range<usize>> {
-    let running = values.iter().scan(Complex64::ZERO, |sum, value| {
-        *sum += value;
-        Some(*sum)
-    });
-    let sums: Vec<_> = [Complex64::ZERO].into_iter().chain(running).collect();
+    let mut sums = vec![Complex64::ZERO];
+    for (n, value) in values.iter().enumerate() {
+        sums.push(sums[n] + value);
+    }
     let widths = (1..).map(|power| 1 << power);
     let mut features: Vec<_> = widths
         .take_while(|width| width * FEWEST_BLOCKS <= values.len())

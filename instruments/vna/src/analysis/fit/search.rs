@@ -1,6 +1,7 @@
 //! Finding starts from which least squares reaches the deepest minimum.
 
 use std::f64::consts::PI;
+use std::iter::zip;
 
 use num_complex::Complex64;
 use qreadout_fourier as fourier;
@@ -38,12 +39,7 @@ pub(super) fn phase_slope(trace: &Scaled) -> f64 {
         .next_power_of_two()
         .min(LONGEST_TRANSFORM);
     let spacing = 2.0 / (count - 1) as f64;
-    let line: Trace = trace
-        .places
-        .iter()
-        .copied()
-        .zip(trace.values.iter().copied())
-        .collect();
+    let line: Trace = zip(trace.places.clone(), trace.values.clone()).collect();
     let mut spectrum: Vec<_> = (0..count)
         .map(|n| line.at(n as f64 * spacing - 1.0))
         .collect();
@@ -114,12 +110,8 @@ struct Match {
 
 impl Match {
     fn new(trace: &Scaled, values: &[Complex64], place: f64, half_width: f64, reach: f64) -> Self {
-        let index = |offset: f64| {
-            trace
-                .places
-                .partition_point(|&x| x < place + offset * half_width)
-        };
-        let near = index(-reach)..index(reach);
+        let index = |edge: f64| trace.places.partition_point(|&x| x < edge);
+        let near = index(place - reach * half_width)..index(place + reach * half_width);
         let (mut sum, mut overlap) = (Complex64::ZERO, Complex64::ZERO);
         for (x, value) in trace.places[near.clone()].iter().zip(&values[near]) {
             let line = Complex64::new(1.0, (x - place) / half_width).inv();

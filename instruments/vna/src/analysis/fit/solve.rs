@@ -116,26 +116,22 @@ impl Curve {
     fn at(&self, x: f64) -> (Complex64, [Complex64; PARAMETERS]) {
         let (i, half_width) = (Complex64::I, self.log_half_width.exp());
         let detuning = (x - self.place) / half_width;
-        let (line, cable) = (
-            Complex64::new(1.0, detuning).inv(),
-            (Complex64::new(self.tilt, -self.slope) * x).exp(),
-        );
+        let line = Complex64::new(1.0, detuning).inv();
+        let cable = (Complex64::new(self.tilt, -self.slope) * x).exp();
         let value = cable * (self.a + self.b * line);
         let shift = cable * self.b * i * line * line;
         let by_b = cable * line;
-        (
-            value,
-            [
-                cable,
-                i * cable,
-                by_b,
-                i * by_b,
-                shift / half_width,
-                shift * detuning,
-                -i * x * value,
-                x * value,
-            ],
-        )
+        let derivatives = [
+            cable,
+            i * cable,
+            by_b,
+            i * by_b,
+            shift / half_width,
+            shift * detuning,
+            -i * x * value,
+            x * value,
+        ];
+        (value, derivatives)
     }
 }
 
@@ -167,11 +163,9 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
     }
 
     fn residuals(&self) -> Option<DVector<f64>> {
-        let parts = self
-            .misses()
-            .into_iter()
-            .flat_map(|miss| [miss.re, miss.im]);
-        Some(parts.collect::<Vec<_>>().into())
+        let misses = self.misses();
+        let parts = misses.iter().flat_map(|miss| [miss.re, miss.im]);
+        Some(DVector::from_iterator(2 * misses.len(), parts))
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
@@ -203,10 +197,7 @@ impl<'a> Solution<'a> {
     /// The minimum that is reached from `curve`.
     pub fn from(trace: &'a Scaled, curve: Curve) -> Self {
         let solver = LevenbergMarquardt::new().with_ftol(1e-10).with_xtol(1e-10);
-        let problem = solver
-            .with_patience(12)
-            .minimize(Problem { trace, curve })
-            .0;
+        let (problem, _) = solver.with_patience(12).minimize(Problem { trace, curve });
         let misses = problem.misses();
         let cost: f64 = misses.iter().map(Complex64::norm_sqr).sum();
         let steps: f64 = misses
@@ -232,18 +223,14 @@ impl<'a> Solution<'a> {
             return self;
         }
         let change = -2.0 * (a / b).re;
-        let start = Curve {
-            a: a + change * b,
-            b: b - change * b,
-            slope: self.curve.slope + change / self.curve.log_half_width.exp(),
-            ..self.curve
-        };
+        let slope = self.curve.slope + change / self.curve.log_half_width.exp();
         // A slope turns the phase about the middle of the sweep, and must not at the resonance.
-        let turn = Complex64::cis((start.slope - self.curve.slope) * start.place);
+        let turn = Complex64::cis((slope - self.curve.slope) * self.curve.place);
         let start = Curve {
-            a: start.a * turn,
-            b: start.b * turn,
-            ..start
+            a: (a + change * b) * turn,
+            b: (b - change * b) * turn,
+            slope,
+            ..self.curve
         };
         let mirrored = Self::from(self.trace, start);
         let (best, other) = if mirrored.cost < self.cost {
