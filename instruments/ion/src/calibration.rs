@@ -52,15 +52,13 @@ impl Calibration {
     }
 
     pub(crate) fn to_text(&self) -> Result<String, Error> {
+        let thresholds = self.thresholds.as_deref().unwrap_or_default();
         let ion = |(index, &position): (usize, &[f64; 2])| {
             let entries = self.mask.entries().iter();
             let own = entries.filter(|entry| usize::from(entry.ion) == index + 1);
             Ion {
                 position,
-                threshold: self
-                    .thresholds
-                    .as_ref()
-                    .and_then(|all| all.get(index).copied()),
+                threshold: thresholds.get(index).copied(),
                 mask: own.map(|entry| (entry.x, entry.y, entry.weight)).collect(),
             }
         };

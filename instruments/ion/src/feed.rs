@@ -33,7 +33,7 @@ pub struct Feed {
 impl Feed {
     /// Frames in memory.
     pub fn frames(design: &Parameters, frames: Vec<Frame>) -> Self {
-        Self::checked(design, move || frames.clone().into_iter().map(Ok), |_| None)
+        Self::checked(design, move || frames.clone().into_iter().map(Ok), None)
     }
 
     /// No frames, for a device that runs on its own test pattern.
@@ -46,40 +46,31 @@ impl Feed {
 
     /// Frames streamed from files.
     pub fn files(design: &Parameters, frames: &Frames) -> Self {
-        let (frames, names) = (frames.reopen(), std::sync::Mutex::new(frames.reopen()));
-        let origin = move |index| {
-            let names = names.lock().ok()?;
-            names
-                .origin(index)
-                .map(|(path, number)| (path.to_owned(), number))
-        };
-        Self::checked(design, move || frames.reopen(), origin)
+        let source = frames.reopen();
+        Self::checked(design, move || source.reopen(), Some(frames.reopen()))
     }
 
     /// The frames of a simulated camera.
     pub fn physics(design: &Parameters, source: Source) -> Self {
-        Self::checked(
-            design,
-            move || source.clone().map(|exposure| Ok(exposure.frame)),
-            |_| None,
-        )
+        let open = move || source.clone().map(|exposure| Ok(exposure.frame));
+        Self::checked(design, open, None)
     }
 
-    /// `origin` gives the file of a frame, and its number there.
+    /// If the frames come from files, an error names the one among `origins`.
     fn checked<I: Iterator<Item = Result<Frame, files::Error>> + 'static>(
         design: &Parameters,
         mut open: impl FnMut() -> I + Send + 'static,
-        origin: impl Fn(usize) -> Option<(std::path::PathBuf, usize)> + Send + Sync + 'static,
+        origins: Option<Frames>,
     ) -> Self {
-        let (sizes, origin) = (Sizes::new(design), std::sync::Arc::new(origin));
+        let sizes = Sizes::new(design);
         let open = move || -> FrameStream {
-            let origin = origin.clone();
+            let origins = origins.as_ref().map(Frames::reopen);
             Box::new(open().enumerate().map(move |(index, frame)| {
                 let frame = frame?;
                 let Some((found, remedy)) = too_bright(&frame, sizes.pixel_bits) else {
                     return Ok(frame);
                 };
-                Err(match origin(index) {
+                Err(match origins.as_ref().and_then(|all| all.origin(index)) {
                     Some((path, number)) => {
                         files::Error::new(path, format!("frame {number} has {found}"), remedy)
                             .into()
@@ -99,12 +90,10 @@ impl Feed {
 
 /// What is wrong and what to do, if a pixel does not fit `bits`.
 fn too_bright(frame: &Frame, bits: u32) -> Option<(String, String)> {
-    let largest = frame
-        .pixels
-        .iter()
-        .copied()
-        .max()
-        .filter(|&pixel| u32::from(pixel) >> bits != 0)?;
+    let largest = *frame.pixels.iter().max()?;
+    if u32::from(largest) >> bits == 0 {
+        return None;
+    }
     let at = frame.pixels.iter().position(|&pixel| pixel == largest)?;
     let (x, y) = (at % frame.width + 1, at / frame.width + 1);
     let needed = largest.ilog2() + 1;

@@ -13,19 +13,14 @@ impl Mask {
         let mut table = Table::open(&input)?;
         let [x, y, ion] = table.columns(["x|column|col", "y|row", "ion|site|atom"])?;
         let weight = table.optional_column("weight|w", 3)?;
-        if weight.is_none() && table.width() > 3 {
+        let columns = table.width();
+        if weight.is_none() && columns > 3 {
             // A fourth column under another name may well be the weights.
-            let found = format!(
-                "there are {} columns, but none is named `weight`",
-                table.width()
-            );
-            return Err(Error::new(
-                path,
-                found,
-                "keep only x, y, ion and, if need be, weight",
-            ));
+            let found = format!("there are {columns} columns, but none is named `weight`");
+            let remedy = "keep only x, y, ion and, if need be, weight";
+            return Err(Error::new(path, found, remedy));
         }
-        let surplus = table.header().is_none() && table.width() > 4;
+        let surplus = table.header().is_none() && columns > 4;
 
         let (mut entries, mut lines) = (Vec::new(), Vec::new());
         for row in table {
@@ -38,12 +33,8 @@ impl Mask {
             }
             let weight = weight.filter(|&column| !row.text(column).is_empty());
             let weight = weight.map_or(Ok(1), |column| row.whole(column))?;
-            entries.push(MaskEntry::new(
-                row.whole(x)?,
-                row.whole(y)?,
-                row.whole(ion)?,
-                weight,
-            ));
+            let entry = MaskEntry::new(row.whole(x)?, row.whole(y)?, row.whole(ion)?, weight);
+            entries.push(entry);
             lines.push(row.line());
         }
         Self::new(entries).map_err(|error| {

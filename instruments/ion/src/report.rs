@@ -20,12 +20,8 @@ pub(super) fn calibration(fit: &Fit) -> [Section; 2] {
     let calibration = &fit.calibration;
     let pixels: Vec<f64> = fit.mean_image.iter().map(|&pixel| pixel.into()).collect();
     let title = format!("Mean of {} frames", fit.frames);
-    let image = masked_image(
-        &title,
-        calibration.width,
-        &pixels,
-        Some((&calibration.mask, &[])),
-    );
+    let overlay: Overlay = (&calibration.mask, &[]);
+    let image = masked_image(&title, calibration.width, &pixels, Some(overlay));
 
     let mut table = Table::new([
         "Ion",
@@ -37,6 +33,7 @@ pub(super) fn calibration(fit: &Fit) -> [Section; 2] {
         "Estimated error",
         "Error against labels",
     ]);
+    let mut plots = Vec::new();
     for (index, (ion, [x, y])) in fit.ions.iter().zip(&calibration.positions).enumerate() {
         let basis = match ion.basis {
             Basis::Populations => "two populations",
@@ -52,15 +49,10 @@ pub(super) fn calibration(fit: &Fit) -> [Section; 2] {
             percent(ion.bright_fraction),
             ion.estimated_error.map_or_else(String::new, percent),
             ion.measured
-                .as_ref()
                 .map_or_else(String::new, |measured| percent(measured.error())),
         ]);
+        plots.push(histogram(index, &ion.histogram, ion.threshold));
     }
-    let plots = fit
-        .ions
-        .iter()
-        .enumerate()
-        .map(|(index, ion)| histogram(index, &ion.histogram, ion.threshold));
     [
         Section::new("Ions and masks").wide_plot(image),
         Section::new("Thresholds")
@@ -72,36 +64,23 @@ pub(super) fn calibration(fit: &Fit) -> [Section; 2] {
 
 /// The states that the hardware gave, and the counts behind them.
 pub(super) fn run(statistics: &Statistics, thresholds: &[i64]) -> [Section; 2] {
-    let (ions, shown) = (statistics.ions.len(), statistics.first_shots.len());
+    let shots = &statistics.first_shots;
+    let (ions, shown) = (statistics.ions.len(), shots.len());
     let cell = |ion: usize, shot: &Vec<Option<bool>>| shot[ion].map_or(f64::NAN, f64::from);
-    let cells = (0..ions).flat_map(|ion| {
-        statistics
-            .first_shots
-            .iter()
-            .map(move |shot| cell(ion, shot))
-    });
-    let raster = Image::heat_map(
-        shown,
-        cells,
-        (0.5, shown as f64 + 0.5),
-        (0.5, ions as f64 + 0.5),
-    );
+    let cells = (0..ions).flat_map(|ion| shots.iter().map(move |shot| cell(ion, shot)));
+    let span = |count: usize| (0.5, count as f64 + 0.5);
+    let raster = Image::heat_map(shown, cells, span(shown), span(ions))
+        .range(0.0, 1.0)
+        .colour_bar("Dark (0) or bright (1)", "");
     let states = Plot::new(format!("The first {shown} shots"))
         .x_axis("Shot", "")
         .y_axis("Ion", "")
-        .image(
-            raster
-                .range(0.0, 1.0)
-                .colour_bar("Dark (0) or bright (1)", ""),
-        );
+        .image(raster);
 
     let fractions = statistics.ions.iter().zip(1..).map(|(ion, number)| {
         let p = ion.bright_fraction();
-        (
-            f64::from(number),
-            p,
-            (p * (1.0 - p) / ion.read as f64).sqrt(),
-        )
+        let standard_error = (p * (1.0 - p) / ion.read as f64).sqrt();
+        (f64::from(number), p, standard_error)
     });
     let fractions = Plot::new("Bright fraction, with its standard error")
         .x_axis("Ion", "")
@@ -157,10 +136,8 @@ fn masked_image(title: &str, width: usize, pixels: &[f64], mask: Option<Overlay>
             (high + margin).min(size) as f64 + 0.5,
         )
     };
-    let (x, mut y) = (
-        view(left, right, width),
-        view(top, bottom, pixels.len() / width),
-    );
+    let x = view(left, right, width);
+    let mut y = view(top, bottom, pixels.len() / width);
 
     let mut spots = vec![Vec::new(); mask.ions()];
     for entry in entries().filter(|entry| entry.weight > 0) {
@@ -169,26 +146,22 @@ fn masked_image(title: &str, width: usize, pixels: &[f64], mask: Option<Overlay>
     let label_height = (x.1 - x.0).max(y.1 - y.0) / LABELS_ACROSS;
     let mut labels: Vec<(f64, f64)> = Vec::new();
     let mut bright = Vec::new();
-    for (index, spot) in spots
-        .into_iter()
-        .enumerate()
-        .filter(|(_, spot)| !spot.is_empty())
-    {
+    for (index, spot) in spots.into_iter().enumerate() {
+        if spot.is_empty() {
+            continue;
+        }
         let centre = spot.iter().map(|pixel| f64::from(pixel.0)).sum::<f64>() / spot.len() as f64;
         let at = (centre, f64::from(spot[0].1) - 0.5 - label_height / 2.0);
-        if labels
-            .iter()
-            .all(|other| (other.0 - at.0).hypot(other.1 - at.1) > 2.5 * label_height)
-        {
+        let clear =
+            |other: &(f64, f64)| (other.0 - at.0).hypot(other.1 - at.1) > 2.5 * label_height;
+        if labels.iter().all(clear) {
             plot = plot.label(&(index + 1).to_string(), at);
             y.0 = y.0.min(at.1 - label_height / 2.0);
             labels.push(at);
         }
         if states.get(index) == Some(&Some(true)) {
-            bright.push((
-                centre,
-                f64::from(spot[spot.len() - 1].1) + 0.5 + label_height / 2.0,
-            ));
+            let below = f64::from(spot[spot.len() - 1].1) + 0.5 + label_height / 2.0;
+            bright.push((centre, below));
         }
         plot = plot.outline(spot);
     }
@@ -201,13 +174,10 @@ fn masked_image(title: &str, width: usize, pixels: &[f64], mask: Option<Overlay>
 fn histogram(index: usize, counts: &Histogram, threshold: i64) -> Plot {
     let edge = |bin: usize| (counts.start + bin as i64 * counts.bin_width) as f64;
     let edges: Vec<f64> = (0..=counts.frames.len()).map(edge).collect();
+    let frames = counts.frames.iter().map(|&frames| frames as f64);
     Plot::new(format!("Ion {}", index + 1))
         .x_axis("Count", "")
         .y_axis("Frames", "")
-        .histogram(
-            "",
-            &edges,
-            counts.frames.iter().map(|&frames| frames as f64),
-        )
+        .histogram("", &edges, frames)
         .vertical("threshold", threshold as f64)
 }

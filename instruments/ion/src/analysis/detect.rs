@@ -6,7 +6,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::image::{Image, Spike};
+use super::image::Image;
 use super::numbers::{distance, median, quantile};
 use super::peaks::Peak;
 use super::ranking::{FAINT, Ranking, View, spot_sigma};
@@ -53,10 +53,10 @@ impl<'a> Views<'a> {
         let quiet = quantile(variance.scattered().map(|pixel| variance.at(pixel)), 0.25);
         let raw = survey.mean.levelled();
         let least_spike = 4.0 * raw.white_noise().max(survey.rounding_noise());
-        let may_be_ion = |spike: Spike| {
+        let may_be_ion = |pixel: usize, height: f64, shoulders: f64| {
             // An ion that is bright in a fraction p of the frames has variance height² (1 − p) / p.
-            let blinks = variance.at(spike.pixel) > 3.0 * quiet + 0.1 * spike.height.powi(2);
-            blinks || spike.shoulders > least_spike.max(0.05 * spike.height)
+            let blinks = variance.at(pixel) > 3.0 * quiet + 0.1 * height.powi(2);
+            blinks || shoulders > least_spike.max(0.05 * height)
         };
         let beyond_chance = |pixel| {
             let covariance = survey.covariance.at(pixel);
@@ -69,7 +69,7 @@ impl<'a> Views<'a> {
             blinking: Image::from_fn(variance.width, variance.height, beyond_chance),
             quiet,
             with_sharp: raw.despiked(least_spike, may_be_ion),
-            smooth: raw.despiked(least_spike, |_| false),
+            smooth: raw.despiked(least_spike, |_, _, _| false),
             raw,
         }
     }
@@ -172,13 +172,11 @@ pub fn detect(survey: &Survey, ions: usize) -> Detection {
     let typical = median(chosen.iter().map(|peak| peak.strength));
     let weakest = chosen.last().map_or(0.0, |peak| peak.strength);
     let rivalling = (0.5 * weakest).max(1.5 * FAINT * typical).max(1.2);
+    let is_faint = |peak: &Peak| peak.strength < (FAINT * typical).max(1.0);
     let others = best.peaks[chosen.len()..].iter();
     Detection {
         positions: chosen.iter().map(|peak| peak.position).collect(),
-        faint: chosen
-            .iter()
-            .map(|peak| peak.strength < (FAINT * typical).max(1.0))
-            .collect(),
+        faint: chosen.iter().map(is_faint).collect(),
         left_out: others.filter(|peak| peak.strength > rivalling).count(),
         sigma,
         mean: mean.clone(),

@@ -87,6 +87,14 @@ pub struct Histogram {
     pub frames: Vec<u64>,
 }
 
+impl Histogram {
+    pub(super) fn add(&mut self, count: i64) {
+        let last = self.frames.len() as i64 - 1;
+        let bin = ((count - self.start) / self.bin_width).clamp(0, last);
+        self.frames[bin as usize] += 1;
+    }
+}
+
 /// States as read, against their labels.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -2,14 +2,6 @@
 
 use super::numbers::{median, quantile};
 
-/// A lone high pixel.
-pub struct Spike {
-    pub pixel: usize,
-    /// Its height above the surroundings, and the mean height of the four pixels beside it.
-    pub height: f64,
-    pub shoulders: f64,
-}
-
 #[derive(Clone)]
 pub struct Image {
     pub width: usize,
@@ -35,6 +27,12 @@ impl Image {
     pub fn get(&self, x: isize, y: isize) -> Option<f64> {
         let inside = (x as usize) < self.width && (y as usize) < self.height;
         inside.then(|| self.at(y as usize * self.width + x as usize))
+    }
+
+    /// The value `dx` columns and `dy` rows from `pixel`, if that is inside the image.
+    pub fn offset(&self, pixel: usize, dx: isize, dy: isize) -> Option<f64> {
+        let (x, y) = (pixel % self.width, pixel / self.width);
+        self.get(x as isize + dx, y as isize + dy)
     }
 
     pub fn position(&self, pixel: usize) -> [f64; 2] {
@@ -68,10 +66,7 @@ impl Image {
     /// The image less its slope along x and y, which would look like light along two edges.
     pub fn levelled(&self) -> Self {
         let slope = |dx: usize, dy: usize| {
-            let rise = |pixel| {
-                let [x, y] = self.position(pixel).map(|at| at as usize);
-                Some(self.get((x + dx) as isize, (y + dy) as isize)? - self.at(pixel))
-            };
+            let rise = |pixel| Some(self.offset(pixel, dx as isize, dy as isize)? - self.at(pixel));
             // Across a few pixels, a slope cannot be told from the flank of a spot.
             match dx + dy {
                 ..6 => 0.0,
@@ -101,24 +96,14 @@ impl Image {
     /// background. White noise keeps its standard deviation.
     pub fn band_passed(&self, sigma: f64) -> Self {
         let (narrow, wide) = (kernel(sigma), kernel(2.0 * sigma));
-        let overlap = |a: &[f32], b: &[f32]| {
-            let centred = &b[(b.len() - a.len()) / 2..];
-            a.iter()
-                .zip(centred)
-                .map(|(a, b)| a * b)
-                .sum::<f32>()
-                .powi(2)
-        };
+        let overlap = |a: &[f32], b: &[f32]| dot(a, &b[(b.len() - a.len()) / 2..]).powi(2);
         let power =
             overlap(&narrow, &narrow) + overlap(&wide, &wide) - 2.0 * overlap(&narrow, &wide);
         let scale = power.sqrt().recip();
 
         let mut passed = self.blurred(sigma);
-        for (value, background) in passed
-            .values
-            .iter_mut()
-            .zip(self.blurred(2.0 * sigma).values)
-        {
+        let background = self.blurred(2.0 * sigma);
+        for (value, background) in passed.values.iter_mut().zip(background.values) {
             *value = (*value - background) * scale;
         }
         passed
@@ -139,7 +124,7 @@ impl Image {
         for (y, row) in self.values.chunks(self.width).enumerate() {
             let padded: Vec<f32> = mirrored.iter().map(|&x| row[x]).collect();
             for (x, window) in padded.windows(kernel.len()).enumerate() {
-                values[x * self.height + y] = window.iter().zip(kernel).map(|(a, b)| a * b).sum();
+                values[x * self.height + y] = dot(window, kernel);
             }
         }
         Self {
@@ -152,12 +137,11 @@ impl Image {
     /// The noise from pixel to pixel, from second differences, which smooth spots barely touch.
     pub fn white_noise(&self) -> f64 {
         let differences = self.scattered().filter_map(|pixel| {
-            let [x, y] = self.position(pixel).map(|value| value as isize);
-            let step = |y| Some(self.get(x + 1, y)? - self.get(x, y)?);
+            let step = |dy| Some(self.offset(pixel, 1, dy)? - self.offset(pixel, 0, dy)?);
             Some(match (self.width, self.height) {
-                (1, _) => (self.get(x, y + 1)? - self.get(x, y)?) / 2f64.sqrt(),
-                (_, 1) => step(y)? / 2f64.sqrt(),
-                _ => (step(y + 1)? - step(y)?) / 2.0,
+                (1, _) => (self.offset(pixel, 0, 1)? - self.at(pixel)) / 2f64.sqrt(),
+                (_, 1) => step(0)? / 2f64.sqrt(),
+                _ => (step(1)? - step(0)?) / 2.0,
             })
         });
         // A third of all normal variates are within 0.43 standard deviations of zero.
@@ -165,12 +149,13 @@ impl Image {
     }
 
     /// Replaces lone pixels that stand above or below their surroundings by more than `least`,
-    /// unless `keep` vouches for a high one.
-    pub fn despiked(&self, least: f64, keep: impl Fn(Spike) -> bool) -> Self {
+    /// unless `keep(pixel, height, shoulders)` vouches for a high one. Its height is that above the
+    /// surroundings, and its shoulders are the mean height of the four pixels beside it.
+    pub fn despiked(&self, least: f64, keep: impl Fn(usize, f64, f64) -> bool) -> Self {
         Self::from_fn(self.width, self.height, |pixel| {
             let value = self.at(pixel);
-            let [x, y] = self.position(pixel).map(|value| value as isize);
-            let sides = [(-1, 0), (1, 0), (0, -1), (0, 1)].map(|(dx, dy)| self.get(x + dx, y + dy));
+            let sides =
+                [(-1, 0), (1, 0), (0, -1), (0, 1)].map(|(dx, dy)| self.offset(pixel, dx, dy));
             let sides = || sides.iter().flatten().copied();
             let beside = sides().sum::<f64>() / sides().count().max(1) as f64;
             if (value - beside).abs() <= least {
@@ -181,20 +166,17 @@ impl Image {
             let (height, shoulders) = (value - floor, beside - floor);
             let hot = height > least && shoulders < 0.13 * height;
             let cold = sides().all(|side| side > value + least) && value < floor - least;
-            if cold
-                || (hot
-                    && !keep(Spike {
-                        pixel,
-                        height,
-                        shoulders,
-                    }))
-            {
+            if cold || (hot && !keep(pixel, height, shoulders)) {
                 around
             } else {
                 value
             }
         })
     }
+}
+
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn kernel(sigma: f64) -> Vec<f32> {

@@ -6,7 +6,7 @@
 //! the ion changed its state.
 
 use super::distribution::{Bins, Tailed, rooted_below};
-use super::numbers::{centre_and_spread, least_squares, moments};
+use super::numbers::{centre_and_spread, least_squares, moments, sum_of_squares};
 
 /// Two populations must lower χ² by this much to be believed over one.
 const LEAST_EVIDENCE: f64 = 16.0;
@@ -62,15 +62,9 @@ impl Mixture {
             let start = Self::from_split(&sorted, below, step);
             let bins = start.bins(&sorted, step);
             let mixture = start.improved(&bins, step, None);
-            let misfit: f64 = bins
-                .residuals(|count| mixture.below(count))
-                .iter()
-                .map(|r| r * r)
-                .sum();
-            (
-                mixture,
-                misfit_of_one_population(&bins, &sorted, step) - misfit,
-            )
+            let misfit = sum_of_squares(&bins.residuals(|count| mixture.below(count)));
+            let evidence = misfit_of_one_population(&bins, &sorted, step) - misfit;
+            (mixture, evidence)
         };
         let (best, evidence) = splits
             .into_iter()
@@ -106,12 +100,9 @@ impl Mixture {
 
     fn bins(&self, sorted: &[f64], step: f64) -> Bins {
         let [dark, bright] = self.means();
-        Bins::new(
-            sorted,
-            dark - 4.0 * self.dark.sigma,
-            bright + 4.0 * self.bright_sigma,
-            step,
-        )
+        let low = dark - 4.0 * self.dark.sigma;
+        let high = bright + 4.0 * self.bright_sigma;
+        Bins::new(sorted, low, high, step)
     }
 
     /// The best fit near `self`.
@@ -199,7 +190,8 @@ impl Mixture {
 
     /// The error at `threshold`, averaged over the two states. Half of the bridge counts.
     pub fn error(&self, threshold: f64) -> f64 {
-        self.overlap(threshold) * (1.0 - self.bridge_fraction) + self.bridge_fraction / 2.0
+        let overlap = (1.0 - self.dark.below(threshold) + self.bright_below(threshold)) / 2.0;
+        overlap * (1.0 - self.bridge_fraction) + self.bridge_fraction / 2.0
     }
 
     /// Evenly spaced counts from the dark population to the bright one.
@@ -212,17 +204,11 @@ impl Mixture {
     fn has_valley(&self) -> bool {
         let below: Vec<f64> = self.between(40).map(|count| self.below(count)).collect();
         let mut lowest = f64::INFINITY;
-        below
-            .windows(2)
-            .map(|pair| pair[1] - pair[0])
-            .any(|density| {
-                lowest = lowest.min(density);
-                density > 1.25 * lowest
-            })
-    }
-
-    fn overlap(&self, threshold: f64) -> f64 {
-        (1.0 - self.dark.below(threshold) + self.bright_below(threshold)) / 2.0
+        below.windows(2).any(|pair| {
+            let density = pair[1] - pair[0];
+            lowest = lowest.min(density);
+            density > 1.25 * lowest
+        })
     }
 
     fn bright_below(&self, count: f64) -> f64 {

@@ -90,12 +90,7 @@ fn calibrate_stack(stack: &mut Stack, options: &Options) -> Result<Fit, Calibrat
     let sample = Sample::take(stack, &survey, &spots, options.labels.is_some())?;
     let mut readout = Readout::new(Response::assumed(&sample, &spots), &sample, &spots, options);
     for _ in 0..REFINEMENTS {
-        let states: Vec<_> = readout
-            .decisions
-            .into_iter()
-            .map(|ion| ion.states)
-            .collect();
-        let response = Response::measured(&sample, &spots, &states);
+        let response = Response::measured(&sample, &spots, &readout.decisions);
         readout = Readout::new(response, &sample, &spots, options);
     }
 
@@ -125,21 +120,14 @@ impl Readout {
         let quiet = sample.quiet_variance();
         let evidence = |(ion, weights): (usize, &Vec<i32>)| {
             let light = in_mean[ion].shape(&sample.patches[ion].indices, sample.width);
+            let weighted = |(&weight, light): (&i32, f64)| f64::from(weight) * light;
             let sampled = |labels: &Vec<Vec<bool>>| {
-                sample
-                    .frames
-                    .iter()
-                    .map(|&frame| labels[frame][ion])
-                    .collect()
+                Vec::from_iter(sample.frames.iter().map(|&frame| labels[frame][ion]))
             };
             Evidence {
                 counts: sample.counts(ion, weights),
                 labels: options.labels.as_ref().map(sampled),
-                mean_light: weights
-                    .iter()
-                    .zip(light)
-                    .map(|(&w, light)| f64::from(w) * light)
-                    .sum(),
+                mean_light: weights.iter().zip(light).map(weighted).sum(),
                 dark_sigma: (quiet * weights.iter().map(|&w| f64::from(w * w)).sum::<f64>()).sqrt(),
                 step: f64::from(options.limits.largest_weight()),
             }
@@ -162,29 +150,23 @@ impl Readout {
             if weights.iter().all(|&weight| weight == 0) {
                 return Err(CalibrateError::NoPixels { ion });
             }
-            let used = patch
-                .indices
-                .iter()
-                .zip(weights)
-                .filter(|entry| *entry.1 != 0);
-            entries.extend(used.map(|(pixel, &weight)| {
-                let (x, y) = (pixel % width + 1, pixel / width + 1);
-                MaskEntry::new(x as u16, y as u16, ion as u16, weight as i16)
-            }));
+            for (pixel, &weight) in patch.indices.iter().zip(weights) {
+                if weight != 0 {
+                    let x = (pixel % width + 1) as u16;
+                    let y = (pixel / width + 1) as u16;
+                    entries.push(MaskEntry::new(x, y, ion as u16, weight as i16));
+                }
+            }
         }
         let to_hundredths =
             |spot: &Spot| spot.position.map(|at| ((at + 1.0) * 100.0).round() / 100.0);
+        let rounded_down = |ion: &Decision| ion.threshold.floor() as i64;
         Ok(Calibration {
             width,
             height,
             positions: self.response.spots.iter().map(to_hundredths).collect(),
             mask: Mask::new(entries)?,
-            thresholds: Some(
-                self.decisions
-                    .iter()
-                    .map(|ion| ion.threshold.floor() as i64)
-                    .collect(),
-            ),
+            thresholds: Some(self.decisions.iter().map(rounded_down).collect()),
         })
     }
 }

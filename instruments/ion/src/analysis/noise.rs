@@ -22,53 +22,39 @@ impl Noise {
         }
     }
 
-    /// From the variance of each pixel that the states leave `unexplained`.
-    pub fn measured(sample: &Sample, light: &[f64], unexplained: &[f64]) -> Self {
-        let (variance, per_count) = smoothed(light, unexplained, sample.frames.len() as f64);
+    /// Fits variance = floor + slope × light to what the states leave unexplained of each pixel's
+    /// `variance`. A pixel keeps the part of its own that is too far above the line to be chance.
+    pub fn measured(sample: &Sample, light: &[f64], variance: &[f64]) -> Self {
+        let frames = sample.frames.len() as f64;
+        let dim = quantile(light.iter().copied(), 0.3);
+        let lit = quantile(light.iter().copied(), 0.85);
+        let medians = |wanted: &dyn Fn(f64) -> bool| {
+            let chosen = || (0..light.len()).filter(|&pixel| wanted(light[pixel]));
+            [light, variance].map(|values| median(chosen().map(|pixel| values[pixel])))
+        };
+        let low = medians(&|light| light <= dim);
+        let high = medians(&|light| light >= lit);
+        let slope = ((high[1] - low[1]) / (high[0] - low[0]).max(1e-9)).max(0.0);
+        let floor = (low[1] - slope * low[0]).max(0.2 * low[1]);
+
+        let line: Vec<f64> = light.iter().map(|light| floor + slope * light).collect();
+        let ratio = |pixel: usize| variance[pixel] / line[pixel];
+        let ratios: Vec<f64> = (0..line.len()).map(ratio).collect();
+        let chance = 2.0 * moments(&ratios).1.min((20.0 / frames).sqrt());
+        let smoothed = |(line, ratio): (&f64, &f64)| line * (ratio - chance).max(1.0);
         Self {
-            variance,
-            per_count,
+            variance: line.iter().zip(&ratios).map(smoothed).collect(),
+            per_count: slope,
             shared: shared(sample, light),
         }
     }
 }
 
-/// Fits variance = floor + slope × light, and returns each pixel's variance and the slope.
-/// A pixel keeps the part of its own variance that is too far above the line to be chance.
-fn smoothed(light: &[f64], variance: &[f64], frames: f64) -> (Vec<f64>, f64) {
-    let dim = quantile(light.iter().copied(), 0.3);
-    let lit = quantile(light.iter().copied(), 0.85);
-    let medians = |wanted: &dyn Fn(f64) -> bool| {
-        let chosen = || (0..light.len()).filter(|&pixel| wanted(light[pixel]));
-        [light, variance].map(|values| median(chosen().map(|pixel| values[pixel])))
-    };
-    let (low, high) = (
-        medians(&|light| light <= dim),
-        medians(&|light| light >= lit),
-    );
-    let slope = ((high[1] - low[1]) / (high[0] - low[0]).max(1e-9)).max(0.0);
-    let floor = (low[1] - slope * low[0]).max(0.2 * low[1]);
-
-    let line: Vec<f64> = light.iter().map(|light| floor + slope * light).collect();
-    let ratios: Vec<f64> = variance
-        .iter()
-        .zip(&line)
-        .map(|(own, line)| own / line)
-        .collect();
-    let chance = 2.0 * moments(&ratios).1.min((20.0 / frames).sqrt());
-    let smoothed = |(line, ratio): (&f64, &f64)| line * (ratio - chance).max(1.0);
-    (line.iter().zip(&ratios).map(smoothed).collect(), slope)
-}
-
 /// The mean covariance between the pixels that get the least light.
 fn shared(sample: &Sample, light: &[f64]) -> f64 {
     let most = quantile(light.iter().copied(), 0.3);
-    let dim = sample
-        .pixels
-        .iter()
-        .zip(light)
-        .filter(|pixel| *pixel.1 <= most);
-    let dim: Vec<&Pixel> = dim.map(|pixel| pixel.0).collect();
+    let places = (0..light.len()).filter(|&pixel| light[pixel] <= most);
+    let dim: Vec<&Pixel> = places.map(|pixel| &sample.pixels[pixel]).collect();
 
     let mut sums = vec![0.0; sample.frames.len()];
     for pixel in &dim {

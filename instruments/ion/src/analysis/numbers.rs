@@ -43,13 +43,15 @@ pub fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
 
 /// Solves a symmetric positive definite system. One that is not gives zeros.
 pub fn solve(matrix: DMatrix<f64>, right: &[f64]) -> Vec<f64> {
-    match matrix.cholesky() {
-        Some(factors) => factors
-            .solve(&DVector::from_column_slice(right))
-            .data
-            .into(),
-        None => vec![0.0; right.len()],
-    }
+    let Some(factors) = matrix.cholesky() else {
+        return vec![0.0; right.len()];
+    };
+    let solution = factors.solve(&DVector::from_column_slice(right));
+    solution.data.into()
+}
+
+pub fn sum_of_squares(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum()
 }
 
 /// Minimises the sum of squared `residuals` over parameters of order one, and returns both.
@@ -68,7 +70,7 @@ pub fn least_squares<const N: usize>(
         .with_scale_diag(false)
         .with_patience(5);
     let solved = solver.minimize(problem).0.parameters;
-    let cost = |parameters| residuals(parameters).iter().map(|r| r * r).sum::<f64>();
+    let cost = |parameters| sum_of_squares(&residuals(parameters));
     match cost(&solved) {
         least if least.is_finite() => (solved, least),
         _ => (start, cost(&start)),

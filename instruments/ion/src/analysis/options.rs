@@ -61,28 +61,22 @@ impl Options {
             ("overlap", self.limits.overlap, 1),
             ("mask_depth", self.limits.mask_depth, ions),
         ];
-        if let Some((parameter, found, least)) = limits.into_iter().find(|limit| limit.1 < limit.2)
-        {
-            return Err(CalibrateError::Limit {
-                parameter,
-                found,
-                least,
-            });
+        for (parameter, found, least) in limits {
+            if found < least {
+                return Err(CalibrateError::Limit {
+                    parameter,
+                    found,
+                    least,
+                });
+            }
         }
-        match self
-            .labels
-            .iter()
-            .flatten()
-            .enumerate()
-            .find(|(_, row)| row.len() != ions)
-        {
-            Some((row, labels)) => Err(CalibrateError::LabelColumns {
-                row: row + 1,
-                found: labels.len(),
-                ions,
-            }),
-            None => Ok(()),
+        for (row, labels) in (1..).zip(self.labels.iter().flatten()) {
+            let found = labels.len();
+            if found != ions {
+                return Err(CalibrateError::LabelColumns { row, found, ions });
+            }
         }
+        Ok(())
     }
 
     pub(super) fn check_frames(&self, frames: usize) -> Result<(), CalibrateError> {

@@ -56,10 +56,8 @@ fn row_by_row(positions: &[[f64; 2]], pitch: f64) -> Vec<usize> {
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map_or(0.0, |best| best.1);
 
-    let (across, down) = (
-        projected(positions, tilt),
-        projected(positions, tilt + 90.0),
-    );
+    let across = projected(positions, tilt);
+    let down = projected(positions, tilt + 90.0);
     let mut order = ascending(&down);
     for row in order.chunk_by_mut(|&upper, &lower| down[lower] - down[upper] < 0.3 * pitch) {
         row.sort_by(|&a, &b| across[a].total_cmp(&across[b]));

@@ -18,23 +18,18 @@ pub struct Peak {
 pub fn peaks(response: &Image, noise: f64, factor: usize, apart: f64, most: usize) -> Vec<Peak> {
     // The highest of n normal variates is near √(2 ln n).
     let significant = noise * (1.0 + (2.0 * (response.values.len() as f64).ln()).sqrt());
-    let mut maxima: Vec<usize> = (0..response.values.len())
-        .filter(|&pixel| response.at(pixel) > MARGINAL * significant)
-        .filter(|&pixel| {
-            response
-                .ring(pixel, 1)
-                .all(|other| other <= response.at(pixel))
-        })
-        .collect();
+    let is_maximum = |&pixel: &usize| {
+        let height = response.at(pixel);
+        height > MARGINAL * significant && response.ring(pixel, 1).all(|other| other <= height)
+    };
+    let mut maxima: Vec<usize> = (0..response.values.len()).filter(is_maximum).collect();
     maxima.sort_by(|&a, &b| response.at(b).total_cmp(&response.at(a)));
 
     let mut peaks: Vec<Peak> = Vec::new();
     for pixel in maxima {
         let position = summit(response, pixel).map(|at| (at + 0.5) * factor as f64 - 0.5);
-        if peaks
-            .iter()
-            .all(|peak| distance(peak.position, position) >= apart.max(1.2))
-        {
+        let far = |peak: &Peak| distance(peak.position, position) >= apart.max(1.2);
+        if peaks.iter().all(far) {
             let strength = response.at(pixel) / significant;
             peaks.push(Peak { position, strength });
         }
@@ -49,8 +44,8 @@ pub fn peaks(response: &Image, noise: f64, factor: usize, apart: f64, most: usiz
 fn summit(image: &Image, pixel: usize) -> [f64; 2] {
     let [x, y] = image.position(pixel);
     let shift = |dx: isize, dy: isize| {
-        let before = image.get(x as isize - dx, y as isize - dy)?;
-        let after = image.get(x as isize + dx, y as isize + dy)?;
+        let before = image.offset(pixel, -dx, -dy)?;
+        let after = image.offset(pixel, dx, dy)?;
         let bend = 2.0 * image.at(pixel) - before - after;
         (bend > 0.0).then(|| 0.5 * (after - before) / bend)
     };
@@ -90,22 +85,16 @@ pub fn narrowest_sigma(image: &Image, peaks: &[Peak], scale: usize) -> Option<f6
     let lowest = profiles.iter().flatten().copied().reduce(f64::min)?;
     let half_width = |(profile, (dx, dy)): (&Vec<f64>, (isize, isize))| {
         let half = (profile.first()? + lowest) / 2.0;
-        let inside = profile
-            .iter()
-            .position(|&level| level < half)?
-            .checked_sub(1)?;
-        let beyond = (profile[inside] - half) / (profile[inside] - profile[inside + 1]);
+        let outside = profile.iter().position(|&level| level < half)?;
+        let inside = outside.checked_sub(1)?;
+        let beyond = (profile[inside] - half) / (profile[inside] - profile[outside]);
         Some((inside as f64 + beyond) * (dx as f64).hypot(dy as f64))
     };
     let half_widths = profiles.iter().zip(directions).filter_map(half_width);
     // A Gaussian falls to one half at 1.177 standard deviations.
     let blurred = half_widths.reduce(f64::min)? / 1.177;
-    Some(
-        (blurred * blurred - blur * blur)
-            .max(0.0)
-            .sqrt()
-            .max(0.6 * blurred),
-    )
+    let corrected = (blurred * blurred - blur * blur).max(0.0).sqrt();
+    Some(corrected.max(0.6 * blurred))
 }
 
 /// The mean level at 0 to `reach` steps to either side of the peaks.

@@ -49,10 +49,8 @@ impl View<'_> {
         };
         // Products of rare large readings are far from Gaussian.
         let margin = if self.squared { 2.5 } else { 1.2 };
-        (
-            response,
-            margin * noise.max(self.least_noise / factor as f64),
-        )
+        let noise = noise.max(self.least_noise / factor as f64);
+        (response, margin * noise)
     }
 }
 
@@ -78,15 +76,12 @@ impl Ranking {
             let (response, noise) = view.filtered(factor, scale.max(0.45), ions);
             let mut peaks = peaks(&response, noise, factor, 1.4 * sigma, 2 * ions + 8);
             if view.squared {
-                peaks
-                    .iter_mut()
-                    .for_each(|peak| peak.strength = peak.strength.sqrt().min(peak.strength));
+                for peak in &mut peaks {
+                    peak.strength = peak.strength.sqrt().min(peak.strength);
+                }
             }
-            best.challenge(Self::new(
-                side_lobes_discounted(&peaks, sigma),
-                ions,
-                view.squared,
-            ));
+            let peaks = side_lobes_discounted(&peaks, sigma);
+            best.challenge(Self::new(peaks, ions, view.squared));
             if scale <= 0.45 {
                 break;
             }

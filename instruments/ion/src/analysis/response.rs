@@ -8,6 +8,7 @@ use super::noise::Noise;
 use super::numbers::{median, solve};
 use super::sample::{Pixel, Sample};
 use super::spot::{Spot, typical_sigma};
+use super::threshold::Decision;
 
 /// The variance that rounding to whole counts adds.
 const ROUNDING: f64 = 1.0 / 12.0;
@@ -36,14 +37,14 @@ impl Response {
         }
     }
 
-    /// Regresses each pixel on the `states` (ion, frame) of the ions around it.
+    /// Regresses each pixel on the decided states of the ions around it.
     ///
     /// The Gaussian spots are the prior. They prevail with few frames, for an ion that never
     /// changes and between ions that always change together. Otherwise the measured shape does,
     /// with its halo and aberrations. `in_mean` are the spots as the mean image shows them.
-    pub fn measured(sample: &Sample, in_mean: &[Spot], states: &[Vec<bool>]) -> Self {
+    pub fn measured(sample: &Sample, in_mean: &[Spot], decisions: &[Decision]) -> Self {
         let frames = sample.frames.len() as f64;
-        let mut regression = Regression::new(sample, states);
+        let mut regression = Regression::new(sample, decisions);
         let bright = regression.bright.clone();
         let when_bright = |(spot, bright): (&Spot, &f64)| Spot {
             light: spot.light / bright.max(0.5 / frames),
@@ -51,11 +52,8 @@ impl Response {
         };
         let mut spots: Vec<Spot> = in_mean.iter().zip(&bright).map(when_bright).collect();
 
-        let total: Vec<f64> = sample
-            .pixels
-            .iter()
-            .map(|pixel| pixel.variance + ROUNDING)
-            .collect();
+        let with_rounding = |pixel: &Pixel| pixel.variance + ROUNDING;
+        let total: Vec<f64> = sample.pixels.iter().map(with_rounding).collect();
         let (loose, _) = regression.solve(&shapes(sample, &spots), &total, 0.3);
         let sigma = typical_sigma(&spots);
         for (ion, spot) in spots.iter_mut().enumerate() {
@@ -84,13 +82,8 @@ impl Response {
 
 /// What all ions together add to the mean of each pixel of the sample.
 fn mean_light(sample: &Sample, signal: &[Vec<f64>], bright: &[f64]) -> Vec<f64> {
-    let light = |pixel: &Pixel| {
-        let each = pixel
-            .ions
-            .iter()
-            .map(|&(ion, place)| bright[ion] * signal[ion][place]);
-        each.sum::<f64>().max(0.0)
-    };
+    let from_ion = |&(ion, place): &(usize, usize)| bright[ion] * signal[ion][place];
+    let light = |pixel: &Pixel| pixel.ions.iter().map(from_ion).sum::<f64>().max(0.0);
     sample.pixels.iter().map(light).collect()
 }
 
@@ -103,7 +96,7 @@ fn shapes(sample: &Sample, spots: &[Spot]) -> Vec<Vec<f64>> {
 
 struct Regression<'a> {
     sample: &'a Sample,
-    states: &'a [Vec<bool>],
+    decisions: &'a [Decision],
     bright: Vec<f64>,
     /// For each ion and each pixel of its patch, the covariance of state and reading.
     with_pixels: Vec<Vec<f64>>,
@@ -111,10 +104,10 @@ struct Regression<'a> {
 }
 
 impl<'a> Regression<'a> {
-    fn new(sample: &'a Sample, states: &'a [Vec<bool>]) -> Self {
+    fn new(sample: &'a Sample, decisions: &'a [Decision]) -> Self {
         let frames = sample.frames.len() as f64;
         let (mut bright, mut with_pixels) = (Vec::new(), Vec::new());
-        for (states, patch) in states.iter().zip(&sample.patches) {
+        for (Decision { states, .. }, patch) in decisions.iter().zip(&sample.patches) {
             let when: Vec<usize> = (0..states.len()).filter(|&frame| states[frame]).collect();
             let covariance = |&pixel: &usize| {
                 let pixel = &sample.pixels[pixel];
@@ -129,7 +122,7 @@ impl<'a> Regression<'a> {
         }
         Self {
             sample,
-            states,
+            decisions,
             bright,
             with_pixels,
             between_ions: HashMap::new(),
@@ -137,16 +130,12 @@ impl<'a> Regression<'a> {
     }
 
     fn covariance(&mut self, a: usize, b: usize) -> f64 {
-        *self
-            .between_ions
-            .entry((a.min(b), a.max(b)))
-            .or_insert_with(|| {
-                let both = self.states[a]
-                    .iter()
-                    .zip(&self.states[b])
-                    .filter(|(a, b)| **a && **b);
-                both.count() as f64 / self.states[a].len() as f64 - self.bright[a] * self.bright[b]
-            })
+        let pair = (a.min(b), a.max(b));
+        *self.between_ions.entry(pair).or_insert_with(|| {
+            let (of_a, of_b) = (&self.decisions[a].states, &self.decisions[b].states);
+            let both = of_a.iter().zip(of_b).filter(|(a, b)| **a && **b);
+            both.count() as f64 / of_a.len() as f64 - self.bright[a] * self.bright[b]
+        })
     }
 
     /// Each ion's signal, and the variance of each pixel that the states leave unexplained.

@@ -31,6 +31,7 @@ pub struct Sample {
     pub width: usize,
 }
 
+#[derive(Default)]
 pub struct Pixel {
     /// Index in a frame.
     pub index: usize,
@@ -126,10 +127,7 @@ fn lay_out(survey: &Survey, spots: &[Spot]) -> (Vec<Pixel>, Vec<Patch>) {
             if pixel == pixels.len() {
                 pixels.push(Pixel {
                     index,
-                    readings: Vec::new(),
-                    mean: 0.0,
-                    variance: 0.0,
-                    ions: Vec::new(),
+                    ..Pixel::default()
                 });
             }
             pixels[pixel].ions.push((ion, place));

@@ -37,11 +37,8 @@ impl Statistics {
             self.faulty += 1;
             return;
         }
-        for (ion, reading) in self
-            .ions
-            .iter_mut()
-            .zip(shot.counts.iter().zip(&shot.states))
-        {
+        let readings = shot.counts.iter().zip(&shot.states);
+        for (ion, reading) in self.ions.iter_mut().zip(readings) {
             if let (&Some(count), &Some(bright)) = reading {
                 ion.add(count, bright);
             }
@@ -68,7 +65,7 @@ impl IonTotals {
         self.bright += u64::from(bright);
         self.sum += count as f64;
         match &mut self.bins {
-            Some(bins) => enter(bins, count),
+            Some(bins) => bins.add(count),
             None => self.early.push(count),
         }
         if self.early.len() == KEPT_SHOTS {
@@ -85,13 +82,8 @@ fn binned(counts: &[i64]) -> Histogram {
         bin_width: (span + span / 4) / BINS + 1,
         frames: vec![0; BINS as usize],
     };
-    counts
-        .iter()
-        .for_each(|&count| enter(&mut histogram, count));
+    for &count in counts {
+        histogram.add(count);
+    }
     histogram
-}
-
-fn enter(histogram: &mut Histogram, count: i64) {
-    let bin = ((count - histogram.start) / histogram.bin_width).clamp(0, BINS - 1);
-    histogram.frames[bin as usize] += 1;
 }

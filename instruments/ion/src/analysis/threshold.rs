@@ -100,12 +100,8 @@ impl Evidence {
         let background = self.background();
         let mut threshold = background;
         for _ in 0..8 {
-            let above: Vec<f64> = self
-                .counts
-                .iter()
-                .copied()
-                .filter(|&count| count > threshold)
-                .collect();
+            let mut above = self.counts.clone();
+            above.retain(|&count| count > threshold);
             if !above.is_empty() {
                 let (bright, spread) = moments(&above);
                 let gap = bright - background;
@@ -121,11 +117,8 @@ impl Evidence {
     /// Whether the counts labelled bright are higher than the others by more than chance allows.
     fn matches(&self, labels: &[bool]) -> bool {
         let of = |state: bool| -> Vec<f64> {
-            let pairs = self.counts.iter().zip(labels);
-            pairs
-                .filter(|pair| *pair.1 == state)
-                .map(|pair| *pair.0)
-                .collect()
+            let frames = (0..labels.len()).filter(|&frame| labels[frame] == state);
+            frames.map(|frame| self.counts[frame]).collect()
         };
         let (dark, bright) = (of(false), of(true));
         let gap = moments(&bright).0 - moments(&dark).0;
@@ -138,12 +131,8 @@ impl Evidence {
     /// The threshold with the least error on the labels, midway between two counts.
     fn best_on(&self, labels: &[bool]) -> f64 {
         let cost = costs(labels);
-        let mut shots: Vec<(f64, bool)> = self
-            .counts
-            .iter()
-            .copied()
-            .zip(labels.iter().copied())
-            .collect();
+        let shot = |frame: usize| (self.counts[frame], labels[frame]);
+        let mut shots: Vec<(f64, bool)> = (0..labels.len()).map(shot).collect();
         shots.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut error, mut best) = (0.5, (f64::INFINITY, shots[0].0));
         for pair in shots.windows(2) {

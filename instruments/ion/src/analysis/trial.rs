@@ -36,13 +36,10 @@ pub fn on_every_frame(
         let scored = !held_out || sample.frames.binary_search(&index).is_err();
         let labels = options.labels.as_ref().filter(|_| scored);
         // The mask was made for frames of this size, so no pixel of it is outside.
-        let counts = model::counts(&calibration.mask, frame)
-            .into_iter()
-            .flatten();
+        let counts = model::counts(&calibration.mask, frame).unwrap_or_default();
         for (column, (ion, count)) in ions.iter_mut().zip(counts).enumerate() {
             let bright = count > ion.threshold;
-            let bin = (count - ion.histogram.start) / ion.histogram.bin_width;
-            ion.histogram.frames[bin.clamp(0, BINS - 1) as usize] += 1;
+            ion.histogram.add(count);
             ion.bright_fraction += f64::from(bright);
             if let (Some(measured), Some(labels)) = (&mut ion.measured, labels) {
                 measured.confusion[usize::from(labels[index][column])][usize::from(bright)] += 1;

@@ -25,13 +25,9 @@ pub fn weights(sample: &Sample, response: &Response, limits: &Limits) -> Vec<Vec
         .collect();
 
     // Each ion may have as many pixels as the others, and leaves to them what it does not need.
-    let entries = |share: usize| {
-        ranked
-            .iter()
-            .map(|places| places.len().min(share))
-            .sum::<usize>()
-    };
-    let longest = ranked.iter().map(Vec::len).max().unwrap_or(1);
+    let wanted = || ranked.iter().map(Vec::len);
+    let entries = |share: usize| wanted().map(|pixels| pixels.min(share)).sum::<usize>();
+    let longest = wanted().max().unwrap_or(1);
     let share = (1..=longest)
         .take_while(|&share| entries(share) <= limits.mask_depth)
         .last()
@@ -88,10 +84,8 @@ struct Filter {
 
 impl Filter {
     fn new(sample: &Sample, response: &Response, ion: usize, places: &[usize]) -> Self {
-        let signal: Vec<f64> = places
-            .iter()
-            .map(|&place| response.signal[ion][place])
-            .collect();
+        let own = &response.signal[ion];
+        let signal: Vec<f64> = places.iter().map(|&place| own[place]).collect();
         let shared = response.noise.shared;
         let mut variance = Vec::new();
         let mut neighbours: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
@@ -101,11 +95,8 @@ impl Filter {
             let mean = response.noise.variance[pixel];
             let dark = (mean - response.bright[ion] * shot - shared).max(0.02 * mean);
             variance.push(dark + BRIGHT_SHARE * shot);
-            for &(other, place) in sample.pixels[pixel]
-                .ions
-                .iter()
-                .filter(|other| other.0 != ion)
-            {
+            let reaching = &sample.pixels[pixel].ions;
+            for &(other, place) in reaching.iter().filter(|other| other.0 != ion) {
                 // A state that is bright half of the time has a standard deviation of one half.
                 let light = neighbours
                     .entry(other)
@@ -120,10 +111,10 @@ impl Filter {
 
     /// Inverts C by the Woodbury identity, which needs one equation for each disturbance.
     fn solved(signal: &[f64], variance: Vec<f64>, disturbances: &[Vec<f64>]) -> Self {
-        let inner = |a: &[f64], b: &[f64]| {
+        let inner = |a: &[f64], b: &[f64]| -> f64 {
             (0..a.len())
                 .map(|row| a[row] * b[row] / variance[row])
-                .sum::<f64>()
+                .sum()
         };
         let matrix = DMatrix::from_fn(disturbances.len(), disturbances.len(), |a, b| {
             inner(&disturbances[a], &disturbances[b]) + f64::from(a == b)

@@ -124,12 +124,8 @@ impl Reply<'_> {
             let at = u32::from(self.taken) % ring.entries();
             let count =
                 u32::from((received as u16).wrapping_sub(self.taken)).min(ring.entries() - at);
-            self.bytes.extend(
-                device
-                    .fetch(ring, at, count)?
-                    .into_iter()
-                    .map(|byte| byte as u8),
-            );
+            let words = device.fetch(ring, at, count)?;
+            self.bytes.extend(words.iter().map(|&byte| byte as u8));
             self.taken = self.taken.wrapping_add(count as u16);
         }
         let [since] = device.get_fields(&self.registers.state, ["received"])?;

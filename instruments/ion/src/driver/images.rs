@@ -23,10 +23,8 @@ pub struct ImageWindow {
 impl ImageWindow {
     /// `width` by `height` pixels from (`x`, `y`), which count from 1.
     pub fn new(x: usize, y: usize, width: usize, height: usize) -> Result<Self, Error> {
-        if [x, y, width, height]
-            .iter()
-            .any(|n| !(1..=SIDE).contains(n))
-        {
+        let in_range = |n| (1..=SIDE).contains(&n);
+        if ![x, y, width, height].into_iter().all(in_range) {
             return Err(Error::BadInput(format!(
                 "a window's x, y, width and height must each be from 1 to {SIDE}, not {x}, {y}, {width} and {height}"
             )));

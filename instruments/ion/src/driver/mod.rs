@@ -90,14 +90,8 @@ impl Driver {
 
     /// Refuses a mask or thresholds that [`load`](Self::load) would, without any device.
     pub fn check(parameters: &Parameters, mask: &Mask, thresholds: &[i64]) -> Result<(), Error> {
-        tables::check_fit(mask, parameters)?;
-        Tables::new(
-            mask,
-            thresholds,
-            Sizes::new(parameters),
-            &Registers::declare(parameters).1,
-        )
-        .map(drop)
+        let (_, registers) = Registers::declare(parameters);
+        Tables::new(mask, thresholds, parameters, &registers).map(drop)
     }
 
     /// The shell: stopping, and the counts of shots and of dropped records.
@@ -109,8 +103,7 @@ impl Driver {
     ///
     /// If either is refused, the device keeps what it had.
     pub fn load(&mut self, mask: &Mask, thresholds: &[i64]) -> Result<(), Error> {
-        tables::check_fit(mask, &self.parameters)?;
-        let tables = Tables::new(mask, thresholds, self.sizes, &self.registers)?;
+        let tables = Tables::new(mask, thresholds, &self.parameters, &self.registers)?;
         let (device, registers) = (&mut self.connection, &self.registers);
         device.stop()?;
         // A load that is cut off leaves no mask, rather than parts of two.
@@ -145,8 +138,7 @@ impl Driver {
                 "there are {given} thresholds, and the design holds {room} ions; add 'design.ions={given}'"
             )));
         }
-        let (least, most) = (self.sizes.count().least(), self.sizes.count().most());
-        let clamped = thresholds.iter().map(|&t| i128::from(t).clamp(least, most));
+        let clamped = tables::clamped(thresholds, self.sizes);
         self.connection.stop()?;
         Ok(self.connection.load(&self.registers.thresholds, clamped)?)
     }
@@ -160,18 +152,7 @@ impl Driver {
 
     /// Reads back the mask and the thresholds that the device holds.
     pub fn held(&mut self) -> Result<(Mask, Vec<i64>), Error> {
-        let (device, registers) = (&mut self.connection, &self.registers);
-        let rows = device.get(&registers.mask_rows)? as u32;
-        let slots = registers
-            .mask_slots
-            .iter()
-            .map(|memory| device.fetch(memory, 0, rows));
-        let tables = Tables {
-            slots: slots.collect::<Result<_, _>>()?,
-            places: device.fetch(&registers.mask_places, 0, rows)?,
-            thresholds: Vec::new(),
-        };
-        let mask = tables.mask(self.sizes, registers)?;
+        let mask = tables::read_mask(&mut self.connection, self.sizes, &self.registers)?;
         let thresholds = self.held_thresholds(mask.ions())?;
         self.has_pixels = mask.has_pixels();
         Ok((mask, thresholds))
@@ -216,10 +197,8 @@ impl Driver {
         let [columns, lines] = self
             .connection
             .get_fields(&self.registers.measured_size, ["columns", "lines"])?;
-        Ok((
-            columns as usize * self.sizes.pixels_per_clock as usize,
-            lines as usize,
-        ))
+        let width = columns as usize * self.sizes.pixels_per_clock as usize;
+        Ok((width, lines as usize))
     }
 
     /// Starts a run of `shots` frames, or an endless one for 0.

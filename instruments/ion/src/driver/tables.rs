@@ -1,5 +1,8 @@
 //! A mask and its thresholds, as the hardware's memories hold them.
 
+use std::collections::BTreeMap;
+
+use qreadout_device::Connection;
 use qreadout_rtl::Parameters;
 use qreadout_rtl::ion::{Registers, Sizes};
 
@@ -23,26 +26,13 @@ pub(super) fn check_fit(mask: &Mask, parameters: &Parameters) -> Result<(), Erro
             Sizes::LONGEST_SIDE
         )));
     }
+    let (entries, overlap) = (mask.entries().len(), mask.overlap());
+    let bits = mask.weight_bits() as usize;
     let needs = [
         ("ions", mask.ions(), sizes.ions, "ions"),
-        (
-            "mask_depth",
-            mask.entries().len(),
-            sizes.mask_depth,
-            "entries",
-        ),
-        (
-            "overlap",
-            mask.overlap(),
-            sizes.overlap,
-            "ions on one pixel",
-        ),
-        (
-            "weight_bits",
-            mask.weight_bits() as usize,
-            sizes.weight_bits,
-            "bits in a weight",
-        ),
+        ("mask_depth", entries, sizes.mask_depth, "entries"),
+        ("overlap", overlap, sizes.overlap, "ions on one pixel"),
+        ("weight_bits", bits, sizes.weight_bits, "bits in a weight"),
     ];
     let (mut faults, mut remedy) = (Vec::new(), String::new());
     for (name, needed, held, what) in needs {
@@ -69,9 +59,11 @@ impl Tables {
     pub fn new(
         mask: &Mask,
         thresholds: &[i64],
-        sizes: Sizes,
+        parameters: &Parameters,
         registers: &Registers,
     ) -> Result<Self, Error> {
+        check_fit(mask, parameters)?;
+        let sizes = Sizes::new(parameters);
         let ions = mask.ions();
         if thresholds.len() < ions {
             return Err(Error::BadInput(format!(
@@ -98,15 +90,10 @@ impl Tables {
             )));
         }
 
-        // No count reaches either end of its range, so clamping changes no decision.
-        let (least, most) = (sizes.count().least(), sizes.count().most());
         let mut tables = Self {
             places: Vec::new(),
             slots: vec![vec![0; rows.len()]; registers.mask_slots.len()],
-            thresholds: thresholds[..ions]
-                .iter()
-                .map(|&t| i128::from(t).clamp(least, most))
-                .collect(),
+            thresholds: clamped(&thresholds[..ions], sizes),
         };
         let mut previous_slot: Vec<Option<usize>> = vec![None; ions];
         for (index, row) in rows.iter().enumerate() {
@@ -131,36 +118,53 @@ impl Tables {
         }
         Ok(tables)
     }
+}
 
-    /// The mask that the tables hold. Entries of weight 0 are kept only where they are an ion's
-    /// whole share of a row.
-    pub fn mask(&self, sizes: Sizes, registers: &Registers) -> Result<Mask, Error> {
-        let mut entries = Vec::new();
-        for (memory, slots) in registers.mask_slots.iter().zip(&self.slots) {
-            for (&place, &slot) in self.places.iter().zip(slots) {
-                let of_place = |name| registers.mask_places.shape().unpack(place, name);
-                let of_slot = |name| memory.shape().unpack(slot, name);
-                if of_slot("used")? == 0 {
-                    continue;
-                }
-                let x = of_place("column")? as u16 * sizes.pixels_per_clock as u16 + 1;
-                let (y, ion) = (of_place("line")? as u16 + 1, of_slot("ion")? as u16 + 1);
-                let (first, second) = (of_slot("weight0")? as i16, of_slot("weight1")? as i16);
-                entries
-                    .extend((first != 0 || second == 0).then(|| MaskEntry::new(x, y, ion, first)));
-                entries.extend((second != 0).then(|| MaskEntry::new(x + 1, y, ion, second)));
-            }
-        }
-        Mask::new(entries).map_err(|_| Error::NoMask)
+/// No count reaches either end of its range, so clamping changes no decision.
+pub(super) fn clamped(thresholds: &[i64], sizes: Sizes) -> Vec<i128> {
+    let (least, most) = (sizes.count().least(), sizes.count().most());
+    let clamp = |&threshold: &i64| i128::from(threshold).clamp(least, most);
+    thresholds.iter().map(clamp).collect()
+}
+
+/// The mask that the device holds. Entries of weight 0 are kept only where they are an ion's
+/// whole share of a row.
+pub(super) fn read_mask(
+    device: &mut Connection,
+    sizes: Sizes,
+    registers: &Registers,
+) -> Result<Mask, Error> {
+    let rows = device.get(&registers.mask_rows)? as u32;
+    let mut slots = Vec::new();
+    for memory in &registers.mask_slots {
+        slots.push(device.fetch(memory, 0, rows)?);
     }
+    let places = device.fetch(&registers.mask_places, 0, rows)?;
+
+    let mut entries = Vec::new();
+    for (memory, slots) in registers.mask_slots.iter().zip(slots) {
+        for (&place, slot) in places.iter().zip(slots) {
+            let of_place = |name| registers.mask_places.shape().unpack(place, name);
+            let of_slot = |name| memory.shape().unpack(slot, name);
+            if of_slot("used")? == 0 {
+                continue;
+            }
+            let x = of_place("column")? as u16 * sizes.pixels_per_clock as u16 + 1;
+            let (y, ion) = (of_place("line")? as u16 + 1, of_slot("ion")? as u16 + 1);
+            let (first, second) = (of_slot("weight0")? as i16, of_slot("weight1")? as i16);
+            entries.extend((first != 0 || second == 0).then(|| MaskEntry::new(x, y, ion, first)));
+            entries.extend((second != 0).then(|| MaskEntry::new(x + 1, y, ion, second)));
+        }
+    }
+    Mask::new(entries).map_err(|_| Error::NoMask)
 }
 
 /// Each ion of a row, from 0, with its weight on each of the clock's pixels.
-fn weights_by_ion(row: &[MaskEntry], lanes: u16) -> std::collections::BTreeMap<usize, [i16; 2]> {
-    let mut ions = std::collections::BTreeMap::<usize, [i16; 2]>::new();
+fn weights_by_ion(row: &[MaskEntry], lanes: u16) -> BTreeMap<usize, [i16; 2]> {
+    let mut ions = BTreeMap::<usize, [i16; 2]>::new();
     for entry in row {
-        ions.entry(usize::from(entry.ion - 1)).or_default()[usize::from((entry.x - 1) % lanes)] =
-            entry.weight;
+        let weights = ions.entry(usize::from(entry.ion - 1)).or_default();
+        weights[usize::from((entry.x - 1) % lanes)] = entry.weight;
     }
     ions
 }

@@ -161,14 +161,6 @@ pub(super) fn save(run: &mut Run, fit: &Fit) -> Result<()> {
 
 /// Reads an NPY array or a table, with a row for each frame.
 fn read_labels(input: &Input) -> Result<Vec<Vec<bool>>, files::Error> {
-    let state = |label: i64, frame: usize| match label {
-        0 | 1 => Ok(label == 1),
-        _ => Err(files::Error::new(
-            input.name(),
-            format!("frame {} has the label {label}", frame + 1),
-            "use 1 for bright and 0 for dark",
-        )),
-    };
     let mut rows: Vec<Vec<i64>> = Vec::new();
     if npy::is_npy(input) {
         let mut array = npy::Reader::open(input)?;
@@ -186,8 +178,13 @@ fn read_labels(input: &Input) -> Result<Vec<Vec<bool>>, files::Error> {
             rows.push(labels.collect::<Result<_, _>>()?);
         }
     }
-    let states = |(frame, row): (usize, Vec<i64>)| {
-        row.into_iter().map(|label| state(label, frame)).collect()
-    };
-    rows.into_iter().enumerate().map(states).collect()
+    for (frame, row) in (1..).zip(&rows) {
+        if let Some(label) = row.iter().find(|label| !matches!(label, 0 | 1)) {
+            let found = format!("frame {frame} has the label {label}");
+            let remedy = "use 1 for bright and 0 for dark";
+            return Err(files::Error::new(input.name(), found, remedy));
+        }
+    }
+    let states = |row: &Vec<i64>| row.iter().map(|&label| label == 1).collect();
+    Ok(rows.iter().map(states).collect())
 }

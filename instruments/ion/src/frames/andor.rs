@@ -20,13 +20,6 @@ pub(super) struct Andor {
     note: Option<Line>,
 }
 
-/// The frame that a survey has reached.
-struct Partial {
-    last_column: u32,
-    width: usize,
-    height: usize,
-}
-
 impl Andor {
     pub fn open(path: &Path) -> Result<Self, Error> {
         Ok(Self {
@@ -75,16 +68,12 @@ impl Andor {
     fn measure(&self, line: &Line, separator: Separator) -> Result<(u32, usize), Error> {
         let cells = separator.cells(&line.text);
         let first = cells.first().copied().unwrap_or_default();
-        let column = number::parse(first)
-            .map(Value::Real)
-            .and_then(u32::exactly)
-            .ok_or_else(|| {
-                let found = format!(
-                    "the line starts with {}, not the number of a column",
-                    quoted(first)
-                );
-                self.error(line, found, "export the image with its x axis in pixels")
-            })?;
+        let column = number::parse(first).map(Value::Real).and_then(u32::exactly);
+        let Some(column) = column else {
+            let first = quoted(first);
+            let found = format!("the line starts with {first}, not the number of a column");
+            return Err(self.error(line, found, "export the image with its x axis in pixels"));
+        };
         Ok((column, cells::filled(&cells) - 1))
     }
 }
@@ -96,75 +85,53 @@ impl Stack for Andor {
         let Some((mut line, separator)) = self.next_column()? else {
             return Ok(());
         };
-        let (first_column, height) = self.measure(&line, separator)?;
-        let mut frame = Partial {
-            last_column: first_column,
-            width: 1,
-            height,
-        };
+        let (first_column, mut height) = self.measure(&line, separator)?;
+        let (mut last_column, mut width) = (first_column, 1);
         let closed = |line: &Line| line.text.trim_end().ends_with([',', ';']);
         let lines_are_closed = closed(&line);
         // Binning may number the columns in steps above 1.
         let mut step = None;
         while let Some((next, _)) = self.next_column()? {
-            let (column, height) = self.measure(&next, separator)?;
-            let rise = column
-                .checked_sub(frame.last_column)
-                .filter(|rise| *rise > 0);
-            if column == first_column && frame.width > 1 {
+            let (column, counts) = self.measure(&next, separator)?;
+            let rise = column.checked_sub(last_column).filter(|rise| *rise > 0);
+            let frame = survey.count + 1;
+            if column == first_column && width > 1 {
                 survey
-                    .add((frame.width, frame.height), 1)
+                    .add((width, height), 1)
                     .map_err(|error| error.at_line(line.number))?;
-                frame = Partial {
-                    last_column: column,
-                    width: 0,
-                    height,
-                };
+                (width, height) = (0, counts);
             } else if let Some(note) = &self.note {
-                let found = format!(
-                    "{} lies in the middle of frame {}",
-                    quoted(&note.text),
-                    survey.count + 1
-                );
+                let found = format!("{} lies in the middle of frame {frame}", quoted(&note.text));
                 return Err(self.error(note, found, EXPORT));
             } else if rise.is_none() || rise != *step.get_or_insert(rise) {
                 let found = format!(
-                    "{column} follows {}, but each line must start with the number of its column",
-                    frame.last_column
+                    "{column} follows {last_column}, but each line must start with the number of its column"
                 );
                 return Err(self.error(&next, found, EXPORT));
-            } else if height != frame.height {
+            } else if counts != height {
                 let found = format!(
-                    "column {column} of frame {} has {height} counts, but those before it have {}",
-                    survey.count + 1,
-                    frame.height
+                    "column {column} of frame {frame} has {counts} counts, but those before it have {height}"
                 );
-                return Err(self.error(
-                    &next,
-                    found,
-                    "the file may be truncated: copy or export it again",
-                ));
+                let remedy = "the file may be truncated: copy or export it again";
+                return Err(self.error(&next, found, remedy));
             }
-            frame.last_column = column;
-            frame.width += 1;
+            last_column = column;
+            width += 1;
             line = next;
         }
-        if let Some((width, _)) = survey
-            .size
-            .filter(|size| survey.count > 0 && frame.width < size.0)
+        if let Some((full_width, _)) = survey.size
+            && survey.count > 0
+            && width < full_width
         {
-            let evidence = format!(
-                "frame {} has {} of its {width} columns",
-                survey.count + 1,
-                frame.width
-            );
+            let frame = survey.count + 1;
+            let evidence = format!("frame {frame} has {width} of its {full_width} columns");
             return Err(Error::truncated(survey.path, evidence).at_line(line.number));
         }
         if lines_are_closed && !closed(&line) {
             let evidence = "the last line lacks the separator that ends the first";
             return Err(Error::truncated(survey.path, evidence).at_line(line.number));
         }
-        survey.add((frame.width, frame.height), 1)
+        survey.add((width, height), 1)
     }
 
     fn read(&mut self, place: Place) -> Result<Vec<u16>, Error> {
@@ -198,11 +165,8 @@ fn is_data(line: &str) -> bool {
 /// A count that is not written as plain digits.
 fn unusual_count(text: &str, place: Place, index: usize) -> Result<u16, Error> {
     let refuse = |fault| {
-        place.pixel_error(
-            index,
-            &format!("{}, which {fault}", quoted(text)),
-            "export the image again as plain counts",
-        )
+        let found = format!("{}, which {fault}", quoted(text));
+        place.pixel_error(index, &found, "export the image again as plain counts")
     };
     let value = number::parse(text).ok_or_else(|| refuse("is not a number"))?;
     if Marks::default().doubt(text) {

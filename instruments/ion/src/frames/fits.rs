@@ -103,15 +103,9 @@ impl Fits {
                 }
                 if card[8] == b'=' {
                     let text = String::from_utf8_lossy(&card[9..]);
-                    let value = text
-                        .split('/')
-                        .next()
-                        .unwrap_or_default()
-                        .trim_matches([' ', '\'']);
-                    header
-                        .values
-                        .entry(key.into_owned())
-                        .or_insert(value.to_uppercase());
+                    let uncommented = text.split('/').next().unwrap_or_default();
+                    let value = uncommented.trim_matches([' ', '\'']).to_uppercase();
+                    header.values.entry(key.into_owned()).or_insert(value);
                 }
             }
         }
@@ -198,12 +192,8 @@ impl Header {
 
     fn optional<T: FromStr>(&self, key: &str) -> Result<Option<T>, Error> {
         // Fortran writes exponents with a D.
-        let parse = |text: &str| {
-            text.replace('D', "E")
-                .parse()
-                .map_err(|_| self.damaged(key))
-        };
-        self.text(key).map(parse).transpose()
+        let parsed = self.text(key).map(|text| text.replace('D', "E").parse());
+        parsed.transpose().map_err(|_| self.damaged(key))
     }
 
     fn required<T: FromStr>(&self, key: &str) -> Result<T, Error> {
@@ -212,14 +202,8 @@ impl Header {
 
     fn damaged(&self, key: &str) -> Error {
         let value = self.text(key).map_or("missing".to_owned(), quoted);
-        self.refuse(
-            format!("the FITS header is damaged: {key} is {value}"),
-            "save the file again",
-        )
-    }
-
-    fn refuse(&self, found: impl Into<String>, remedy: &str) -> Error {
-        Error::new(&self.path, found, remedy)
+        let found = format!("the FITS header is damaged: {key} is {value}");
+        Error::new(&self.path, found, "save the file again")
     }
 
     fn axes(&self) -> Result<Vec<usize>, Error> {
@@ -257,10 +241,8 @@ impl Header {
     /// `None` for a table, an empty array or anything else that holds no frames.
     fn cube(&self) -> Result<Option<Cube>, Error> {
         if self.text("ZIMAGE") == Some("T") {
-            return Err(self.refuse(
-                "the FITS image is tile-compressed",
-                "unpack it with funpack",
-            ));
+            let found = "the FITS image is tile-compressed";
+            return Err(Error::new(&self.path, found, "unpack it with funpack"));
         }
         let axes = self.axes()?;
         let image = self.text("XTENSION").is_none_or(|kind| kind == "IMAGE");
@@ -275,7 +257,8 @@ impl Header {
         }
         if outer.iter().filter(|size| **size > 1).count() > 1 {
             let found = format!("the FITS image has axes of {axes:?}");
-            return Err(self.refuse(found, "save a cube of columns, rows and frames"));
+            let remedy = "save a cube of columns, rows and frames";
+            return Err(Error::new(&self.path, found, remedy));
         }
         Ok(Some(Cube {
             size: (width, height),

@@ -52,11 +52,8 @@ fn refuse_copies(folder: &Path, files: &[PathBuf]) -> Result<(), Error> {
             let [first, second] =
                 [other, path].map(|path| path.file_name().unwrap_or_default().display());
             let found = format!("{first} and {second} may hold the same frames");
-            return Err(Error::new(
-                folder,
-                found,
-                "keep one format in the folder, or name one file",
-            ));
+            let remedy = "keep one format in the folder, or name one file";
+            return Err(Error::new(folder, found, remedy));
         }
     }
     Ok(())
@@ -64,25 +61,18 @@ fn refuse_copies(folder: &Path, files: &[PathBuf]) -> Result<(), Error> {
 
 /// Runs of digits compare as numbers of any length: first by their length without leading zeros.
 fn natural_key(path: &Path) -> Vec<(Option<usize>, Vec<u8>)> {
-    let name = path
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
+    let stem = path.file_stem().unwrap_or_default();
+    let name = stem.to_string_lossy().to_lowercase();
     let runs = name
         .as_bytes()
         .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    runs.map(|run| {
+    let key = |run: &[u8]| {
         if run[0].is_ascii_digit() {
-            let digits: Vec<u8> = run
-                .iter()
-                .copied()
-                .skip_while(|digit| *digit == b'0')
-                .collect();
-            (Some(digits.len()), digits)
+            let zeros = run.iter().take_while(|&&digit| digit == b'0').count();
+            (Some(run.len() - zeros), run[zeros..].to_vec())
         } else {
             (None, run.to_vec())
         }
-    })
-    .collect()
+    };
+    runs.map(key).collect()
 }

@@ -15,6 +15,7 @@ use std::sync::Arc;
 pub use frame::Frame;
 use stack::{Place, Size, Stack, Survey};
 
+use qreadout_formats::npy::Reader;
 use qreadout_formats::{Error, Input};
 
 /// Streams frames of one size from NPY, TIFF, FITS or Andor ASCII files. It ends after an error.
@@ -46,16 +47,12 @@ impl Frames {
                 count: 0,
             };
             open_stack(&input)?.survey(&mut survey)?;
-            let count = survey.count;
-            size = survey.size;
-            if count == 0 {
-                return Err(Error::new(
-                    input.name(),
-                    "it holds no frames",
-                    "give NPY, TIFF, FITS or Andor ASCII with at least one",
-                ));
+            if survey.count == 0 {
+                let remedy = "give NPY, TIFF, FITS or Andor ASCII with at least one";
+                return Err(Error::new(input.name(), "it holds no frames", remedy));
             }
-            files.push((input, count));
+            size = survey.size;
+            files.push((input.clone(), survey.count));
         }
         Ok(Self::at_start(files.into(), size.unwrap_or_default()))
     }
@@ -134,16 +131,11 @@ fn open_stack(input: &Input) -> Result<Box<dyn Stack>, Error> {
     let (path, mut start) = (input.name(), Vec::new());
     let read = input.open()?.take(64).read_to_end(&mut start);
     read.map_err(|cause| Error::reading(path, cause))?;
-    let refuse = |found| {
-        Err(Error::new(
-            path,
-            found,
-            "save the frames as NPY, TIFF, FITS or Andor ASCII",
-        ))
-    };
+    let remedy = "save the frames as NPY, TIFF, FITS or Andor ASCII";
+    let refuse = |found| Err(Error::new(path, found, remedy));
     Ok(match start[..] {
         [] => return refuse("the file is empty, so it holds no frames"),
-        [0x93, ..] => Box::new(npy::Npy::open(input)?),
+        [0x93, ..] => Box::new(Reader::open(input)?),
         _ if input.path().is_none() => {
             let found = "frames in memory must be an NPY array";
             return Err(Error::new(path, found, "give an array, or name the file"));

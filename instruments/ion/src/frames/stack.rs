@@ -39,22 +39,14 @@ impl Survey<'_> {
             return Err(Error::new(self.path, found, "save frames that hold pixels"));
         }
         if width.max(height) > longest {
-            return Err(Error::new(
-                self.path,
-                found,
-                format!("crop it to at most {longest} a side"),
-            ));
+            let remedy = format!("crop it to at most {longest} a side");
+            return Err(Error::new(self.path, found, remedy));
         }
-        let first = *self.size.get_or_insert(size);
-        if first != size {
-            return Err(Error::new(
-                self.path,
-                format!(
-                    "{found}, but the frames before it are {} × {}",
-                    first.0, first.1
-                ),
-                "keep frames of unequal size in separate files and folders",
-            ));
+        let (columns, rows) = *self.size.get_or_insert(size);
+        if (columns, rows) != size {
+            let found = format!("{found}, but the frames before it are {columns} × {rows}");
+            let remedy = "keep frames of unequal size in separate files and folders";
+            return Err(Error::new(self.path, found, remedy));
         }
         self.count = self.count.saturating_add(count);
         Ok(())
@@ -115,9 +107,6 @@ impl Place<'_> {
 }
 
 pub(super) fn colour_error(path: &Path, evidence: &str) -> Error {
-    Error::new(
-        path,
-        format!("this is a colour image: {evidence}"),
-        "save the camera's raw counts in greyscale",
-    )
+    let found = format!("this is a colour image: {evidence}");
+    Error::new(path, found, "save the camera's raw counts in greyscale")
 }

@@ -183,10 +183,8 @@ impl Page {
     fn packing(&self, path: &Path, frame: usize, big_endian: bool) -> Result<Packing, Error> {
         use SampleFormat::{IEEEFP, Int, Uint};
         if !self.grey {
-            let mut error = colour_error(
-                path,
-                &format!("frame {frame} has a palette or several samples a pixel"),
-            );
+            let evidence = format!("frame {frame} has a palette or several samples a pixel");
+            let mut error = colour_error(path, &evidence);
             // By default tifffile takes a stack of three or four frames for one colour image.
             error.remedy += " (with tifffile, photometric=\"minisblack\")";
             return Err(error);
@@ -241,17 +239,13 @@ fn promised_frames(path: &Path, description: &str) -> Result<Option<usize>, Erro
         shape: Vec<usize>,
         truncated: bool,
     }
-    let shaped = serde_json::from_str::<Shaped>(description)
-        .ok()
-        .filter(|shaped| shaped.truncated);
-    Ok(shaped.map(|shaped| {
-        shaped
-            .shape
-            .into_iter()
-            .rev()
-            .skip(2)
-            .fold(1, usize::saturating_mul)
-    }))
+    match serde_json::from_str::<Shaped>(description) {
+        Ok(shaped) if shaped.truncated => {
+            let outer_axes = shaped.shape.into_iter().rev().skip(2);
+            Ok(Some(outer_axes.fold(1, usize::saturating_mul)))
+        }
+        _ => Ok(None),
+    }
 }
 
 /// The decoder panics on some damaged tags, such as a `SampleFormat` with no value.

@@ -262,14 +262,8 @@ impl Source {
             (sensor.offset + counts + 0.5).clamp(0.0, full_scale) as u16
         };
         let pixels = charge.iter().map(read).collect();
-        Exposure {
-            frame: Frame {
-                width: layout.width,
-                height: layout.height,
-                pixels,
-            },
-            states,
-        }
+        let frame = Frame::new(layout.width, layout.height, pixels);
+        Exposure { frame, states }
     }
 }
 
