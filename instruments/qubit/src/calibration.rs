@@ -102,19 +102,14 @@ impl Calibration {
     /// apart for their noise.
     pub fn detail(&self, traces: bool) -> f64 {
         let ground = complex(self.centres[0]);
-        let distances = self.centres[1..]
-            .iter()
-            .map(|&centre| (complex(centre) - ground).norm());
-        let in_point = self
-            .spread
-            .max(distances.fold(f64::INFINITY, f64::min) / 10.0);
+        let distance = |&centre: &[f64; 2]| (complex(centre) - ground).norm();
+        let distances = self.centres[1..].iter().map(distance);
+        let nearest = distances.fold(f64::INFINITY, f64::min);
+        let in_point = self.spread.max(nearest / 10.0);
         let Some(window) = self.window.filter(|_| traces) else {
             return in_point;
         };
-        let powers = self
-            .weights
-            .iter()
-            .map(|&weight| complex(weight).norm_sqr());
+        let powers = self.weights.iter().map(|&w| complex(w).norm_sqr());
         let mean_power = match self.weights.len() {
             0 => 1.0,
             count => powers.sum::<f64>() / count as f64,
@@ -156,46 +151,31 @@ impl Calibration {
                 && window.length_samples > 0
                 && (1..=63).contains(&window.skip)
         };
-        let samples = self
-            .window
-            .map_or(0, |window| window.length_samples as usize);
-        let checks = [
-            (
-                (2..=3).contains(&states) && finite(self.centres.as_flattened()),
-                "centres",
-                "`centres` must hold a finite I and Q for each of 2 or 3 states",
-            ),
-            (
-                self.spread.is_finite() && self.spread >= 0.0,
-                "spread",
-                "`spread` must be finite and not negative",
-            ),
-            (
-                self.confusion.len() == states && self.confusion.iter().all(sound_row),
-                "confusion",
-                "`confusion` must have a row and a column for each state, and shots in every row",
-            ),
-            (
-                self.lines.len() + 1 == states && self.lines.iter().all(sound_line),
-                "line",
-                "each state but the first must have a finite `line`, whose normal is not zero",
-            ),
-            (
-                self.window.is_none_or(sound_window),
-                "window",
-                "`window` must be finite, with a rate and a length above zero, and a skip from 1 to 63",
-            ),
-            (
-                (self.weights.is_empty() || self.weights.len() == samples)
-                    && self
-                        .weights
-                        .iter()
-                        .all(|&w| complex(w).norm() <= 1.0 + 1e-6),
-                "weights",
-                "`weights` must hold one for each sample of the window, of size at most 1",
-            ),
-        ];
-        let failed = checks.into_iter().find(|check| !check.0);
-        failed.map(|(_, key, found)| (key, found))
+        let sound_weight = |&weight: &[f64; 2]| complex(weight).norm() <= 1.0 + 1e-6;
+        let samples = self.window.map_or(0, |window| window.length_samples);
+        let one_a_sample = self.weights.is_empty() || self.weights.len() == samples as usize;
+
+        if !(2..=3).contains(&states) || !finite(self.centres.as_flattened()) {
+            let found = "`centres` must hold a finite I and Q for each of 2 or 3 states";
+            Some(("centres", found))
+        } else if !self.spread.is_finite() || self.spread < 0.0 {
+            Some(("spread", "`spread` must be finite and not negative"))
+        } else if self.confusion.len() != states || !self.confusion.iter().all(sound_row) {
+            let found =
+                "`confusion` must have a row and a column for each state, and shots in every row";
+            Some(("confusion", found))
+        } else if self.lines.len() + 1 != states || !self.lines.iter().all(sound_line) {
+            let found =
+                "each state but the first must have a finite `line`, whose normal is not zero";
+            Some(("line", found))
+        } else if !self.window.is_none_or(sound_window) {
+            let found = "`window` must be finite, with a rate and a length above zero, and a skip from 1 to 63";
+            Some(("window", found))
+        } else if !one_a_sample || !self.weights.iter().all(sound_weight) {
+            let found = "`weights` must hold one for each sample of the window, of size at most 1";
+            Some(("weights", found))
+        } else {
+            None
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use qreadout_device::{BenchError, Clocks, Stimulus};
 use qreadout_rtl::Parameters;
+use qreadout_rtl::dsp::TraceSum;
 use qreadout_rtl::qubit::Sizes;
 
 use super::Sample;
@@ -87,6 +88,12 @@ impl Feed {
             clock_hz: DEFAULT_CLOCK_HZ,
             shot_clocks: samples.div_ceil(sizes.samples_per_clock as usize),
         }
+    }
+
+    /// Paces the shots for a capture that averages `shots` into each trace.
+    pub(super) fn averaged(mut self, shots: u32) -> Self {
+        (self.shots_per_run, self.spacing) = (Some(shots.into()), TraceSum::SPACING);
+        self
     }
 
     /// The clock only sets the times in a waveform and the length of a wait, so it is kept to what

@@ -65,13 +65,9 @@ pub(super) fn confusion(confusion: &[Vec<u64>]) -> Table {
 
 pub(super) fn discriminator(fit: &Fit) -> Section {
     let calibration = &fit.calibration;
-    let plot = clouds(
-        "Shots, by the state prepared",
-        &fit.clouds,
-        &calibration.lines,
-    );
+    let title = "Shots, by the state prepared";
     Section::new("Discriminator")
-        .wide_plot(plot)
+        .wide_plot(clouds(title, &fit.clouds, &calibration.lines))
         .text(format!(
             "Each shot below was read by a fit made without it. The fidelity, the mean of the diagonal, is {}.",
             percent(fidelity(&calibration.confusion))
@@ -108,16 +104,10 @@ pub(super) fn filter(fit: &Fit, window: &IntegrationWindow) -> Section {
     let (mut means, time) = along("Mean traces without the carrier; Q is dashed", window);
     let time = |kept: usize| time(kept * window.skip as usize);
     for (state, mean) in fit.means.iter().enumerate() {
-        let samples = || mean.iter().enumerate();
-        means = means
-            .line(
-                &format!("State {state}"),
-                samples().map(|(n, x)| (time(n), x.re)),
-            )
-            .colour(state)
-            .line("", samples().map(|(n, x)| (time(n), x.im)))
-            .colour(state)
-            .dashed();
+        let i = mean.iter().enumerate().map(|(n, x)| (time(n), x.re));
+        let q = mean.iter().enumerate().map(|(n, x)| (time(n), x.im));
+        means = means.line(&format!("State {state}"), i).colour(state);
+        means = means.line("", q).colour(state).dashed();
     }
     let section = Section::new("Traces").plot(means.y_axis("Signal", ""));
     match fit.calibration.weights.as_slice() {
@@ -131,26 +121,22 @@ pub(super) fn populations(
     raw: &Populations,
     corrected: Option<&Populations>,
 ) -> Section {
-    let names = ["State", "Shots", "Raw", "Corrected"];
-    let mut table = Table::new(&names[..3 + usize::from(corrected.is_some())]);
+    // Each kind's bars stand a little to one side of their state.
+    let mut kinds = vec![("Raw", raw, -0.08)];
+    kinds.extend(corrected.map(|corrected| ("Corrected", corrected, 0.08)));
+    let mut table = Table::new(&["State", "Shots", "Raw", "Corrected"][..2 + kinds.len()]);
     for (state, count) in counts.iter().enumerate() {
-        let shares = [Some(raw), corrected].into_iter().flatten();
-        let shares = shares.map(|populations| population(populations, state));
-        table.push(
-            [state.to_string(), count.to_string()]
-                .into_iter()
-                .chain(shares),
-        );
+        let mut row = vec![state.to_string(), count.to_string()];
+        row.extend(kinds.iter().map(|(_, kind, _)| population(kind, state)));
+        table.push(row);
     }
     let mut plot = Plot::new("Populations, with one standard error")
         .x_axis("State", "")
         .y_axis("Fraction of shots", "")
         .x_names(0..counts.len());
-    for (label, populations, shift) in [("Raw", Some(raw), -0.08), ("Corrected", corrected, 0.08)] {
-        if let Some(Populations { fractions, errors }) = populations {
-            let bar = |state: usize| (state as f64 + shift, fractions[state], errors[state]);
-            plot = plot.error_bars(label, (0..counts.len()).map(bar));
-        }
+    for (label, Populations { fractions, errors }, shift) in kinds {
+        let bar = |state: usize| (state as f64 + shift, fractions[state], errors[state]);
+        plot = plot.error_bars(label, (0..counts.len()).map(bar));
     }
     Section::new("Populations").plot(plot).table(table)
 }
@@ -165,11 +151,9 @@ pub(super) fn histogram(histogram: &Histogram, axes: [Axis; 2], bins: usize) -> 
     let image = Image::heat_map(bins, cells, i, q)
         .colour_bar("Shots", "")
         .log();
-    Plot::new(format!(
-        "Histogram of the sums; {} points outside",
-        histogram.outside
-    ))
-    .x_axis("Sum of I′", "")
-    .y_axis("Sum of Q′", "")
-    .image(image)
+    let outside = histogram.outside;
+    Plot::new(format!("Histogram of the sums; {outside} points outside"))
+        .x_axis("Sum of I′", "")
+        .y_axis("Sum of Q′", "")
+        .image(image)
 }

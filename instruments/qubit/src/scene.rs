@@ -4,7 +4,6 @@ use qreadout_device::Stimulus;
 use qreadout_experiment::simulation::{Scene, SimulatedSetup};
 use qreadout_experiment::{Error, Result};
 use qreadout_rtl::Parameters;
-use qreadout_rtl::dsp::TraceSum;
 use qreadout_rtl::qubit::Sizes;
 use serde::{Deserialize, Serialize};
 
@@ -28,14 +27,6 @@ pub(super) enum Series {
 
 pub(super) fn transmon(design: &Parameters, seed: u64, series: Series) -> Transmon {
     Transmon::new(design, seed.wrapping_mul(2).wrapping_add(series as u64))
-}
-
-impl Feed {
-    /// Paces the shots for a capture that averages `shots` into each trace.
-    pub(super) fn averaged(mut self, shots: u32) -> Self {
-        (self.shots_per_run, self.spacing) = (Some(shots.into()), TraceSum::SPACING);
-        self
-    }
 }
 
 impl Scene for TransmonScene {

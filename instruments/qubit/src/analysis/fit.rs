@@ -4,6 +4,7 @@
 //! fold and tried on it, so the confusion matrix counts every shot once, unseen.
 
 use num_complex::Complex64;
+use qreadout_experiment::{Error, Result};
 use qreadout_formats as files;
 
 use super::discriminant::{Discriminant, Moments};
@@ -16,20 +17,6 @@ const FOLDS: usize = 5;
 /// With fewer shots of a state, leaving one out would leave no spread.
 const FEWEST_SHOTS: u64 = 3;
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error("every shot is labelled {0}, a single class; give shots of states 0 and 1 at least")]
-    SingleClass(usize),
-    #[error(
-        "state {state} has {shots} shots; give at least {FEWEST_SHOTS} of each state, numbered from 0"
-    )]
-    TooFew { state: usize, shots: u64 },
-    #[error("two states have the same mean, so no line separates them; check the labels")]
-    Inseparable,
-    #[error(transparent)]
-    File(#[from] files::Error),
-}
-
 /// A calibration, with what its report shows.
 pub(crate) struct Fit {
     pub calibration: Calibration,
@@ -41,33 +28,29 @@ pub(crate) struct Fit {
     pub furthest: (u64, f64),
 }
 
-/// The shots as the hardware's sum sees them.
-struct Passes<F> {
-    open: F,
-    window: IntegrationWindow,
-    /// For each sample kept, the factor that removes the carrier.
-    unwind: Vec<Complex64>,
-}
-
-impl<F: Fn() -> Result<Shots, files::Error>> Passes<F> {
-    /// Visits each shot's state, fold and kept samples.
-    fn each(&self, mut visit: impl FnMut(usize, usize, &[Complex64])) -> Result<(), Error> {
-        let (window, offset) = (&self.window, complex(self.window.offset));
-        let (mut dealt, mut kept) = ([0; 3], Vec::new());
-        for shot in (self.open)()? {
-            let shot = shot?;
-            let Some(state) = shot.label.map(usize::from) else {
-                continue;
-            };
-            let samples = shot.samples.iter().skip(window.delay_samples as usize);
-            let samples = samples.step_by(window.skip as usize).zip(&self.unwind);
-            kept.clear();
-            kept.extend(samples.map(|(sample, unwind)| (sample - offset) * unwind));
-            visit(state, dealt[state] % FOLDS, &kept);
-            dealt[state] += 1;
-        }
-        Ok(())
+/// Visits each shot's state, its fold, and its kept samples as the hardware's sum sees them.
+fn each_shot(
+    shots: Shots,
+    window: &IntegrationWindow,
+    mut visit: impl FnMut(usize, usize, &[Complex64]),
+) -> Result<()> {
+    let (skip, offset) = (window.skip as usize, complex(window.offset));
+    // For each sample kept, the factor that removes the carrier.
+    let unwind = Vec::from_iter((0..window.kept()).map(|n| window.carrier(n * skip).conj()));
+    let (mut dealt, mut kept) = ([0; 3], Vec::new());
+    for shot in shots {
+        let shot = shot?;
+        let Some(state) = shot.label.map(usize::from) else {
+            continue;
+        };
+        let samples = shot.samples.iter().skip(window.delay_samples as usize);
+        let samples = samples.step_by(skip).zip(&unwind);
+        kept.clear();
+        kept.extend(samples.map(|(sample, unwind)| (sample - offset) * unwind));
+        visit(state, dealt[state] % FOLDS, &kept);
+        dealt[state] += 1;
     }
+    Ok(())
 }
 
 fn project(samples: &[Complex64], weights: &[Complex64]) -> Complex64 {
@@ -76,22 +59,22 @@ fn project(samples: &[Complex64], weights: &[Complex64]) -> Complex64 {
 }
 
 /// Fits the shots that `open` gives, in three passes. With no window they are points.
+///
+/// Labels that allow no fit are blamed on the input called `name`.
 pub(crate) fn calibrate(
+    name: &str,
     open: impl Fn() -> Result<Shots, files::Error>,
     window: Option<IntegrationWindow>,
     weighted: bool,
-) -> Result<Fit, Error> {
+) -> Result<Fit> {
     let used = window.unwrap_or(IntegrationWindow::plain(1));
     let (kept, skip) = (used.kept(), used.skip as usize);
-    let passes = Passes {
-        open,
-        window: used,
-        unwind: (0..kept).map(|n| used.carrier(n * skip).conj()).collect(),
-    };
 
     let mut folds = vec![vec![Mean::new(kept); FOLDS]; 3];
-    passes.each(|state, fold, samples| folds[state][fold].add(samples))?;
-    let states = count_states(&folds)?;
+    each_shot(open()?, &used, |state, fold, samples| {
+        folds[state][fold].add(samples);
+    })?;
+    let states = count_states(&folds).map_err(|cause| Error::in_input(name, cause))?;
     // Fit number FOLDS leaves nothing out.
     let means_without = |left_out: usize| -> Vec<Mean> {
         let merge = |folds: &Vec<Mean>| Mean::without(folds, left_out);
@@ -106,7 +89,7 @@ pub(crate) fn calibrate(
 
     let mut moments = vec![vec![Moments::default(); states]; FOLDS + 1];
     let mut clouds = Clouds::default();
-    passes.each(|state, fold, samples| {
+    each_shot(open()?, &used, |state, fold, samples| {
         for fit in (0..=FOLDS).filter(|&fit| fit != fold) {
             let point = project(samples, &weights[fit]);
             if let Some(moments) = moments[fit].get_mut(state) {
@@ -120,12 +103,13 @@ pub(crate) fn calibrate(
     let fits: Vec<Discriminant> = moments.iter().map(|m| Discriminant::fit(m)).collect();
     let whole = &fits[FOLDS];
     if !whole.separates() {
-        return Err(Error::Inseparable);
+        let cause = "two states have the same mean, so no line separates them; check the labels";
+        return Err(Error::in_input(name, cause));
     }
 
     let mut confusion = vec![vec![0; states]; states];
     let (mut shot, mut furthest) = (0, (0, 0.0));
-    passes.each(|state, fold, samples| {
+    each_shot(open()?, &used, |state, fold, samples| {
         let point = project(samples, &weights[FOLDS]);
         let distances = whole.centres.iter().map(|centre| (point - centre).norm());
         let distance = distances.fold(f64::INFINITY, f64::min);
@@ -155,18 +139,20 @@ pub(crate) fn calibrate(
     })
 }
 
-fn count_states(folds: &[Vec<Mean>]) -> Result<usize, Error> {
+fn count_states(folds: &[Vec<Mean>]) -> Result<usize, String> {
     let count = |folds: &Vec<Mean>| folds.iter().map(|fold| fold.shots).sum();
     let shots: Vec<u64> = folds.iter().map(count).collect();
     let highest = shots.iter().rposition(|&shots| shots > 0).unwrap_or(0);
     if shots[..highest].iter().all(|&shots| shots == 0) {
-        return Err(Error::SingleClass(highest));
+        return Err(format!(
+            "every shot is labelled {highest}, a single class; give shots of states 0 and 1 at least"
+        ));
     }
     match (0..=highest).find(|&state| shots[state] < FEWEST_SHOTS) {
-        Some(state) => Err(Error::TooFew {
-            state,
-            shots: shots[state],
-        }),
+        Some(state) => Err(format!(
+            "state {state} has {} shots; give at least {FEWEST_SHOTS} of each state, numbered from 0",
+            shots[state]
+        )),
         None => Ok(highest + 1),
     }
 }

@@ -5,4 +5,4 @@ mod filter;
 mod fit;
 pub(crate) mod statistics;
 
-pub(crate) use fit::{Error, Fit, calibrate};
+pub(crate) use fit::{Fit, calibrate};

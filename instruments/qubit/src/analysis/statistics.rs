@@ -100,17 +100,11 @@ impl Clouds {
     /// The points of each state that has any, all thinned alike.
     pub fn by_state(&self) -> impl Iterator<Item = (usize, Vec<(f64, f64)>)> {
         let most = self.0.iter().map(|cloud| cloud.halvings).max().unwrap_or(0);
-        let filled = self
-            .0
-            .iter()
-            .enumerate()
-            .filter(|(_, cloud)| cloud.seen > 0);
+        let clouds = self.0.iter().enumerate();
+        let filled = clouds.filter(|(_, cloud)| cloud.seen > 0);
         filled.map(move |(state, cloud)| {
-            let points = cloud.points.iter().copied();
-            (
-                state,
-                points.step_by(1 << (most - cloud.halvings)).collect(),
-            )
+            let step = 1 << (most - cloud.halvings);
+            (state, cloud.points.iter().copied().step_by(step).collect())
         })
     }
 }

@@ -85,11 +85,8 @@ impl Experiment for Calibrate {
 
         let (files, weighted) = (recording.files, window.is_some() && !self.no_weights);
         let labels = files.labels.as_ref().unwrap_or(&files.data).to_string();
-        let fit = run.analyse(move || analysis::calibrate(|| files.shots(), window, weighted))?;
-        let fit = fit.map_err(|error| match error {
-            analysis::Error::File(error) => error.into(),
-            _ => Error::in_input(labels, error),
-        })?;
+        let open = move || files.shots();
+        let fit = run.analyse(move || analysis::calibrate(&labels, open, window, weighted))??;
         run.save_calibration(&fit.calibration.to_text()?)?;
         Ok(describe(fit, described, run))
     }

@@ -95,7 +95,7 @@ impl Experiment for Readout {
         let calibration = calibration.as_ref();
 
         let has_traces = self.input.points.is_none();
-        let window = match has_traces {
+        let mut window = match has_traces {
             true => self.window(run, recording, calibration)?,
             false => IntegrationWindow::plain(sizes.samples_per_clock),
         };
@@ -104,7 +104,9 @@ impl Experiment for Readout {
         if let Some((recording, calibration)) = recording.zip(calibration) {
             recording.check_resolution(scale, calibration.detail(has_traces))?;
         }
-        let window = window::in_codes(window, scale);
+        // The chip's offset is a whole number of codes.
+        let per_unit = scale.codes_per_unit;
+        window.offset = window.offset.map(|x| (x * per_unit).round() / per_unit);
         let described = has_traces.then(|| Demodulation::describe(&window, run));
 
         let lines = match calibration {

@@ -64,6 +64,5 @@ pub(super) fn calibrate(run: &mut Run, weighted: bool) -> Result<Fit> {
         let shots = transmon.clone().take(CALIBRATION_SHOTS);
         Ok(Box::new(shots.map(recorded)) as Shots)
     };
-    let fit = run.analyse(move || analysis::calibrate(open, Some(window), weighted))?;
-    fit.map_err(|error| Error::in_input("the simulated qubit", error))
+    run.analyse(move || analysis::calibrate("the simulated qubit", open, Some(window), weighted))?
 }

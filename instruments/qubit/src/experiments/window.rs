@@ -202,13 +202,6 @@ impl Demodulation {
     }
 }
 
-/// The window with its offset rounded to whole codes.
-pub(super) fn in_codes(mut window: IntegrationWindow, scale: Scale) -> IntegrationWindow {
-    let per_unit = scale.codes_per_unit;
-    window.offset = window.offset.map(|x| (x * per_unit).round() / per_unit);
-    window
-}
-
 /// Refuses an offset that no sample could have.
 pub(super) fn check_offset(window: &IntegrationWindow, scale: Scale, sizes: &Sizes) -> Result<()> {
     let (least, most) = (sizes.sample().least() as f64, sizes.sample().most() as f64);

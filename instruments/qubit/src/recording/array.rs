@@ -1,5 +1,7 @@
 //! Points and traces in NPY files.
 
+use std::iter;
+
 use num_complex::Complex64;
 use qreadout_formats::{Error, Input, npy};
 
@@ -7,16 +9,6 @@ use super::{Recorded, Shots};
 
 /// About this many values are read at a time.
 const BATCH: usize = 8192;
-
-struct Array {
-    reader: npy::Reader,
-    samples: usize,
-    /// The shots of each state, if the first axis is the state.
-    shots_a_state: Option<usize>,
-    batch: Vec<Complex64>,
-    used: usize,
-    shots: usize,
-}
 
 /// The axes are an optional state, the shot, the sample of a trace, and I and Q unless complex.
 pub(super) fn shots(input: &Input, traces: bool) -> Result<Shots, Error> {
@@ -44,43 +36,29 @@ pub(super) fn shots(input: &Input, traces: bool) -> Result<Shots, Error> {
     if shots_a_state.is_some() {
         reader.split_rows();
     }
-    let mut array = Array {
-        reader,
-        samples,
-        shots_a_state,
-        batch: Vec::new(),
-        used: 0,
-        shots: 0,
-    };
-    Ok(Box::new(std::iter::from_fn(move || {
-        array.read().transpose()
-    })))
-}
 
-impl Array {
-    fn read(&mut self) -> Result<Option<Recorded>, Error> {
-        if self.used == self.batch.len() {
-            (self.batch, self.used) = (self.next_batch()?, 0);
+    let (mut batch, mut used, mut number) = (Vec::new(), 0, 0);
+    let mut next_shot = move || {
+        if used == batch.len() {
+            (batch, used) = (read_batch(&mut reader)?, 0);
         }
-        let Some(samples) = self.batch[self.used..].get(..self.samples) else {
+        let Some(samples) = batch[used..].get(..samples).map(<[_]>::to_vec) else {
             return Ok(None);
         };
-        let label = self.shots_a_state.map(|shots| (self.shots / shots) as u8);
-        self.used += self.samples;
-        self.shots += 1;
-        Ok(Some(Recorded {
-            samples: samples.to_vec(),
-            label,
-        }))
-    }
+        let label = shots_a_state.map(|shots| (number / shots) as u8);
+        used += samples.len();
+        number += 1;
+        Ok(Some(Recorded { samples, label }))
+    };
+    Ok(Box::new(iter::from_fn(move || next_shot().transpose())))
+}
 
-    fn next_batch(&mut self) -> Result<Vec<Complex64>, Error> {
-        let rows = BATCH.div_ceil(self.reader.row_len().max(1));
-        if self.reader.is_complex() {
-            return Ok(self.reader.read(rows)?.unwrap_or_default());
-        }
-        let values: Vec<f64> = self.reader.read(rows)?.unwrap_or_default();
-        let pairs = values.as_chunks().0.iter();
-        Ok(pairs.map(|&[i, q]| Complex64::new(i, q)).collect())
+fn read_batch(reader: &mut npy::Reader) -> Result<Vec<Complex64>, Error> {
+    let rows = BATCH.div_ceil(reader.row_len().max(1));
+    if reader.is_complex() {
+        return Ok(reader.read(rows)?.unwrap_or_default());
     }
+    let values: Vec<f64> = reader.read(rows)?.unwrap_or_default();
+    let pairs = values.as_chunks().0.iter();
+    Ok(pairs.map(|&[i, q]| Complex64::new(i, q)).collect())
 }

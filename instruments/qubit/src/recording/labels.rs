@@ -103,14 +103,12 @@ fn from_array(input: &Input) -> Result<Labels, Error> {
         Err(error) => vec![Err(error)],
     });
     let path = input.name().to_owned();
-    Ok(Box::new(values.enumerate().map(
-        move |(index, value)| match value? {
-            state @ 0..=2 => Ok(state as u8),
-            other => Err(Error::new(
-                &path,
-                format!("label [{index}] is {other}"),
-                REMEDY,
-            )),
-        },
-    )))
+    let labels = values.enumerate().map(move |(index, value)| match value? {
+        state @ 0..=2 => Ok(state as u8),
+        other => {
+            let found = format!("label [{index}] is {other}");
+            Err(Error::new(&path, found, REMEDY))
+        }
+    });
+    Ok(Box::new(labels))
 }

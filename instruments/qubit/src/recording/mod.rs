@@ -127,11 +127,9 @@ impl Recording {
         let codes = self.sizes.sample().most() as f64 - 1.0;
         let far_off =
             !self.files.traces && half_span > 0.0 && half_span / reach * codes < ENOUGH_CODES;
+        let middle = self.range.map(|[low, high]| low / 2.0 + high / 2.0);
         let (origin, reach) = match far_off {
-            true => (
-                self.range.map(|[low, high]| low / 2.0 + high / 2.0),
-                half_span,
-            ),
+            true => (middle, half_span),
             false => ([0.0; 2], reach),
         };
         Scale {
@@ -180,10 +178,8 @@ impl Recording {
             let files = files.clone();
             let mut shots = ahead::read_ahead(samples.max(1), move || {
                 let failed = |error| -> Shots { Box::new(std::iter::once(Err(error))) };
-                files
-                    .shots()
-                    .unwrap_or_else(failed)
-                    .map(move |shot| shot.map(convert))
+                let shots = files.shots().unwrap_or_else(failed);
+                shots.map(move |shot| shot.map(convert))
             });
             Box::new(move |_| Some(shots.next()?.map_err(Into::into)))
         })

@@ -87,24 +87,21 @@ impl Points {
             self.found = true;
             let point = Complex64::new(row.number(self.iq[0])?, row.number(self.iq[1])?);
             let state = self.state.filter(|&column| !row.text(column).is_empty());
+            let label = state.map(|column| labels::parse(&row, column));
             return Ok(Some(Recorded {
                 samples: vec![point],
-                label: state
-                    .map(|column| labels::parse(&row, column))
-                    .transpose()?,
+                label: label.transpose()?,
             }));
         }
 
-        let (qubits, first) = (self.met.join(", "), self.met.first());
+        let qubits = self.met.join(", ");
         let found = match &self.wanted {
             None if self.met.len() > 1 => format!("it holds several qubits: {qubits}"),
             Some(wanted) if !self.found => format!("it has no qubit {wanted}, only {qubits}"),
             _ => return Ok(None),
         };
-        let remedy = format!(
-            "choose one, as in 'qubit={}'",
-            first.map_or("N", String::as_str)
-        );
+        let first = self.met.first().map_or("N", String::as_str);
+        let remedy = format!("choose one, as in 'qubit={first}'");
         Err(Error::new(&self.path, found, remedy))
     }
 

@@ -21,23 +21,32 @@ impl Fit {
     /// of about `width_hz`.
     pub fn new(points: &[(f64, f64)], width_hz: f64) -> Option<Self> {
         let guess = first_guess(points, width_hz)?;
+        let (centre, rabi) = (guess.triplet.centre_hz, guess.triplet.rabi_hz);
         let problem = Problem {
             points,
             scales: Vector4::new(guess.area, width_hz, width_hz, width_hz),
-            parameters: Vector4::new(
-                1.0,
-                guess.triplet.centre_hz / width_hz,
-                1.0,
-                guess.triplet.rabi_hz / width_hz,
-            ),
+            parameters: Vector4::new(1.0, centre / width_hz, 1.0, rabi / width_hz),
         };
         let (problem, report) = LevenbergMarquardt::new().minimize(problem);
         let jacobian = problem.jacobian()?;
         let covariance = (jacobian.transpose() * jacobian).try_inverse()?;
         let variance = problem.residuals()?.norm_squared() / (points.len() as f64 - 4.0);
-        let mut fit = problem.fit(&problem.parameters);
+        let mut fit = Self::trial(problem.parameters.component_mul(&problem.scales));
         fit.rabi_error_hz = (variance * covariance[(3, 3)]).sqrt() * width_hz;
         (report.termination.was_successful() && fit.rabi_error_hz.is_finite()).then_some(fit)
+    }
+
+    /// The triplet of this area, centre, linewidth and Rabi frequency, with no error yet.
+    fn trial(values: Vector4<f64>) -> Self {
+        Self {
+            area: values[0],
+            triplet: Triplet {
+                centre_hz: values[1],
+                linewidth_hz: values[2].abs(),
+                rabi_hz: values[3].abs(),
+            },
+            rabi_error_hz: f64::NAN,
+        }
     }
 
     /// The fitted power. A real signal has each line at the negative frequency too.
@@ -55,15 +64,7 @@ fn first_guess(points: &[(f64, f64)], width_hz: f64) -> Option<Fit> {
     let step = width_hz / GUESSES_PER_WIDTH;
     let grid = |end: f64| (1..(end / step) as u32).map(move |n| f64::from(n) * step);
     let scaled = |centre_hz: f64, rabi_hz: f64| {
-        let mut fit = Fit {
-            triplet: Triplet {
-                centre_hz,
-                linewidth_hz: width_hz,
-                rabi_hz,
-            },
-            rabi_error_hz: f64::NAN,
-            area: 1.0,
-        };
+        let mut fit = Fit::trial(Vector4::new(1.0, centre_hz, width_hz, rabi_hz));
         let (overlap, norm) = points.iter().fold((0.0, 0.0), |sums, &(hz, power)| {
             let shape = fit.power(hz);
             (sums.0 + shape * power, sums.1 + shape * shape)
@@ -86,21 +87,8 @@ struct Problem<'a> {
 }
 
 impl Problem<'_> {
-    fn fit(&self, parameters: &Vector4<f64>) -> Fit {
-        let values = parameters.component_mul(&self.scales);
-        Fit {
-            area: values[0],
-            triplet: Triplet {
-                centre_hz: values[1],
-                linewidth_hz: values[2].abs(),
-                rabi_hz: values[3].abs(),
-            },
-            rabi_error_hz: f64::NAN,
-        }
-    }
-
     fn misfit(&self, parameters: &Vector4<f64>) -> DVector<f64> {
-        let fit = self.fit(parameters);
+        let fit = Fit::trial(parameters.component_mul(&self.scales));
         let each = self.points.iter().map(|&(hz, power)| fit.power(hz) - power);
         DVector::from_iterator(self.points.len(), each)
     }

@@ -133,11 +133,8 @@ impl Sine {
         samples.iter().enumerate().map(move |(index, sample)| {
             let t = (index as f64 + 0.5) / count - 0.5;
             let (sin, cos) = (TAU * self.cycles * t).sin_cos();
-            (
-                t,
-                (sin, cos),
-                sample - self.a * cos - self.b * sin - self.offset,
-            )
+            let left = sample - self.a * cos - self.b * sin - self.offset;
+            (t, (sin, cos), left)
         })
     }
 
@@ -187,11 +184,9 @@ fn largest_spur(residuals: &[f64], tone_cycles: f64) -> Result<(f64, f64), Error
     let peaks = lines.windows(3).filter(|w| w[1].1 >= w[0].1.max(w[2].1));
     let mut powers = Vec::from_iter(peaks.map(|w| (w[1].0, w[1].1.powi(2) / 2.0)));
     // A line at half the rate is its own mirror image, so it shows twice its amplitude.
-    powers.extend(
-        lines
-            .last()
-            .map(|&(cycles, shown)| (cycles, shown.powi(2) / 4.0)),
-    );
+    if let Some(&(cycles, shown)) = lines.last() {
+        powers.push((cycles, shown.powi(2) / 4.0));
+    }
 
     let skirt = SKIRT.min(residuals.len() as f64 / FEWEST_SAMPLES as f64);
     powers.retain(|line| (line.0 - tone_cycles).abs() > skirt);

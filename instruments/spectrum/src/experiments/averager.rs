@@ -33,12 +33,9 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, sums: Vec<i128>, records: u32) {
-        if self.records == 0 {
-            self.sums = sums;
-        } else {
-            for (total, sum) in self.sums.iter_mut().zip(sums) {
-                *total += sum;
-            }
+        self.sums.resize(sums.len(), 0);
+        for (total, sum) in self.sums.iter_mut().zip(sums) {
+            *total += sum;
         }
         self.records += records;
     }

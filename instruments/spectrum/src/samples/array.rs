@@ -19,7 +19,7 @@ pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error
             ));
         }
     };
-    let wanted = selection.channels(input.name(), channels)?;
+    let wanted = chosen(input.name(), "channel", selection.channel, channels)?;
     let taken = chosen(input.name(), "capture", selection.capture, captures)?;
 
     let (rows, skipped, blocks) = match reader.shape().len() {
@@ -33,6 +33,6 @@ pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error
     Ok(Opened {
         channels: wanted.len(),
         captures: taken.len(),
-        values: pick(Box::new(values), channels, &wanted),
+        values: pick(Box::new(values), channels, wanted),
     })
 }

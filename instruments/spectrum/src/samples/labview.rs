@@ -5,7 +5,7 @@
 
 use std::path::PathBuf;
 
-use super::{Opened, Selection, in_blocks};
+use super::{Opened, Selection, chosen, in_blocks};
 use qreadout_formats::text::{Line, Lines};
 use qreadout_formats::{Error, Input, number, quoted};
 
@@ -46,11 +46,12 @@ pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error
         let found = format!("no line names the channels after `{TIME_COLUMN}`");
         return Err(Error::new(path, found, "save it again from LabVIEW"));
     }
-    let wanted = selection.channels(path, rows.channels.len())?;
+    let wanted = chosen(path, "channel", selection.channel, rows.channels.len())?;
+    let columns = rows.channels[wanted].to_vec();
     Ok(Opened {
-        channels: wanted.len(),
+        channels: columns.len(),
         captures: 1,
-        values: in_blocks(move |values| rows.next(&wanted, values)),
+        values: in_blocks(move |values| rows.next(&columns, values)),
     })
 }
 
@@ -107,22 +108,17 @@ impl Rows {
         Ok(false)
     }
 
-    fn next(&mut self, wanted: &[usize], values: &mut Vec<f64>) -> Result<bool, Error> {
+    fn next(&mut self, columns: &[usize], values: &mut Vec<f64>) -> Result<bool, Error> {
         while let Some(line) = self.line()? {
-            if HEADER_STARTS
-                .iter()
-                .any(|start| line.text.starts_with(start))
-            {
+            let text = &line.text;
+            if HEADER_STARTS.iter().any(|start| text.starts_with(start)) {
                 if !self.pass_header()? {
                     let found = "the header that starts here has no column names".into();
                     return Err(self.error(&line, found, "remove it, or save the file again"));
                 }
-            } else if line
-                .text
-                .contains(|c: char| c != self.separator && c != ' ')
-            {
-                for &channel in wanted {
-                    values.push(self.value(&line, self.channels[channel])?);
+            } else if text.contains(|c: char| c != self.separator && c != ' ') {
+                for &column in columns {
+                    values.push(self.value(&line, column)?);
                 }
                 return Ok(true);
             }

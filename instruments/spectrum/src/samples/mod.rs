@@ -5,6 +5,7 @@ mod labview;
 mod raw;
 mod text;
 
+use std::ops::Range;
 use std::path::Path;
 
 pub use raw::RawType;
@@ -41,28 +42,15 @@ pub(super) struct Selection {
     pub scale: Option<f64>,
 }
 
-impl Selection {
-    /// The channels to read, out of `channels`.
-    fn channels(&self, path: &Path, channels: usize) -> Result<Vec<usize>, Error> {
-        Ok(chosen(path, "channel", self.channel, channels)?.collect())
-    }
-}
-
 /// The one that the setting `what` names, or else all `count`.
-fn chosen(
-    path: &Path,
-    what: &str,
-    index: Option<usize>,
-    count: usize,
-) -> Result<std::ops::Range<usize>, Error> {
-    match index {
+fn chosen(path: &Path, what: &str, n: Option<usize>, count: usize) -> Result<Range<usize>, Error> {
+    match n {
         None => Ok(0..count),
-        Some(index) if index < count => Ok(index..index + 1),
-        Some(index) => Err(Error::new(
-            path,
-            format!("there is no {what} {index}"),
-            format!("give a '{what}' from 0 to {}", count.saturating_sub(1)),
-        )),
+        Some(n) if n < count => Ok(n..n + 1),
+        Some(n) => {
+            let remedy = format!("give a '{what}' from 0 to {}", count.saturating_sub(1));
+            Err(Error::new(path, format!("there is no {what} {n}"), remedy))
+        }
     }
 }
 
@@ -196,16 +184,12 @@ impl Samples {
 
     fn reopen(&self) -> Result<Opened, Error> {
         let (input, path, selection) = (&self.input, self.input.name(), &self.selection);
+        let extension = path.extension().unwrap_or_default();
         let mut opened = if npy::is_npy(input) {
             array::open(input, selection)?
-        } else if path
-            .extension()
-            .is_some_and(|kind| kind.eq_ignore_ascii_case("npz"))
-        {
-            return Err(self.error(
-                "it is an archive of arrays",
-                "save the one you want with numpy.save",
-            ));
+        } else if extension.eq_ignore_ascii_case("npz") {
+            let remedy = "save the one you want with numpy.save";
+            return Err(self.error("it is an archive of arrays", remedy));
         } else {
             chosen(path, "capture", selection.capture, 1)?;
             match selection.raw {
@@ -223,13 +207,12 @@ impl Samples {
 }
 
 /// Keeps the `wanted` ones of values that interleave `channels`.
-fn pick(values: Values, channels: usize, wanted: &[usize]) -> Values {
-    match *wanted {
-        [only] if channels > 1 => Box::new(
-            values.map(move |block| Ok(block?.into_iter().skip(only).step_by(channels).collect())),
-        ),
-        _ => values,
+fn pick(values: Values, channels: usize, wanted: Range<usize>) -> Values {
+    if wanted.len() == channels {
+        return values;
     }
+    let own = move |all: Vec<f64>| all.into_iter().skip(wanted.start).step_by(channels);
+    Box::new(values.map(move |block| Ok(own(block?).collect())))
 }
 
 /// Gathers rows into blocks. `next_row` appends one, and says whether there was one.

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::str::FromStr;
 
-use super::{BLOCK, Opened, Selection, pick};
+use super::{BLOCK, Opened, Selection, chosen, pick};
 use qreadout_experiment::{Kind, Setting, SettingType, Value};
 use qreadout_formats::binary::{Packing, Scalar};
 use qreadout_formats::{Error, Input};
@@ -71,7 +71,7 @@ pub(super) fn open(
     channels: usize,
     selection: &Selection,
 ) -> Result<Opened, Error> {
-    let wanted = selection.channels(input.name(), channels)?;
+    let wanted = chosen(input.name(), "channel", selection.channel, channels)?;
     let mut file = input.open()?;
     let (path, sample_bytes) = (input.name().to_owned(), packing.bytes() * channels);
 
@@ -98,6 +98,6 @@ pub(super) fn open(
     Ok(Opened {
         channels: wanted.len(),
         captures: 1,
-        values: pick(Box::new(values), channels, &wanted),
+        values: pick(Box::new(values), channels, wanted),
     })
 }

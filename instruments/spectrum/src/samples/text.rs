@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::{Opened, Selection, in_blocks, labview};
+use super::{Opened, Selection, chosen, in_blocks, labview};
 use qreadout_formats::table::Table;
 use qreadout_formats::{Error, Input};
 
@@ -37,13 +37,11 @@ pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error
         error
     })?;
     let mut channels = Vec::from_iter(0..table.width());
-    match table
-        .header()
-        .map(|names| names.first().is_some_and(String::is_empty))
-    {
+    match table.header() {
         // This refuses what may be one column with a decimal comma.
         None if selection.channel.is_none() => drop(table.columns(["sample"])?),
-        Some(unnamed_index) if channels.len() > 1 => {
+        Some(names) if channels.len() > 1 => {
+            let unnamed_index = names.first().is_some_and(String::is_empty);
             channels.drain(..usize::from(unnamed_index));
             for name in TIME_COLUMNS.into_iter().chain(WORD_COLUMNS) {
                 let other = table.column(name)?;
@@ -52,8 +50,8 @@ pub(super) fn open(input: &Input, selection: &Selection) -> Result<Opened, Error
         }
         _ => {}
     }
-    let wanted = selection.channels(input.name(), channels.len())?;
-    let columns = Vec::from_iter(wanted.iter().map(|&channel| channels[channel]));
+    let wanted = chosen(input.name(), "channel", selection.channel, channels.len())?;
+    let columns = channels[wanted].to_vec();
     Ok(Opened {
         channels: columns.len(),
         captures: 1,
