@@ -44,8 +44,7 @@ pub(super) struct Bitstream {
 impl Boards {
     pub fn run(&self) -> Result<()> {
         let Some(name) = &self.board else {
-            print(list())?;
-            return Ok(());
+            return print(list());
         };
         let board = boards::board(name).map_err(WrongCall::from_error)?;
         match (&board.facts, self.blank_facts) {
@@ -114,9 +113,8 @@ fn tools(family: Family) -> &'static str {
 impl Bitstream {
     pub fn run(&self, registry: &Registry) -> Result<()> {
         let board = boards::board(&self.board).map_err(WrongCall::from_error)?;
-        let parameters = self
-            .chosen
-            .parameters(registry, |name| defaults(registry, board, name))?;
+        let design = &self.chosen.design;
+        let parameters = design.parameters(registry, |name| defaults(registry, board, name))?;
         let gateware = self.place(board, &parameters)?;
         let folder = &self.chosen.out;
         let mut out = Output::create(folder)?;
@@ -129,7 +127,10 @@ impl Bitstream {
         }
 
         toolchain::render_board(&gateware, &mut out)?;
-        let command = prepare(&gateware, &out)?;
+        let command = match gateware.part.family {
+            Family::Ecp5 => ecp5::prepare(&gateware, &out).map(|()| ecp5::COMMAND)?,
+            _ => vivado::prepare(&gateware, &out).map(|()| vivado::COMMAND)?,
+        };
         out.commit()?;
         set_aside(&gateware, folder)?;
         if gateware.figures.contains_key("placeholder_facts") {
@@ -141,14 +142,15 @@ impl Bitstream {
             tools(gateware.part.family)
         );
         if self.prepare {
-            print(format_args!(
-                "Prepared {}. To build it, {elsewhere}",
-                gateware.name()
-            ))?;
-            return Ok(());
+            let name = gateware.name();
+            return print(format_args!("Prepared {name}. To build it, {elsewhere}"));
         }
 
-        build(&gateware, folder).map_err(|error| match error {
+        let built = match gateware.part.family {
+            Family::Ecp5 => ecp5::build(&gateware, folder),
+            _ => vivado::build(&gateware, folder),
+        };
+        built.map_err(|error| match error {
             ToolError::Missing { tool } => anyhow!(
                 "{tool} was not found on PATH, so there is no bitstream. The folder is prepared: {elsewhere}"
             ),
@@ -160,9 +162,10 @@ impl Bitstream {
 
     fn place(&self, board: &Board, parameters: &Parameters) -> Result<Gateware> {
         let facts = self.facts.as_ref().map(files::text::read).transpose()?;
-        if let Some(path) = self.facts.as_ref().filter(|_| {
-            board.facts.is_some() && facts.as_ref().is_some_and(|text| text.trim().is_empty())
-        }) {
+        if let (Some(path), Some(text)) = (&self.facts, &facts)
+            && board.facts.is_some()
+            && text.trim().is_empty()
+        {
             bail!(files::Error::new(
                 path,
                 "it is empty",
@@ -201,22 +204,6 @@ fn set_aside(gateware: &Gateware, folder: &Path) -> Result<(), files::Error> {
         place.display()
     ));
     Ok(())
-}
-
-/// Adds the family's scripts, and gives the command that runs them.
-fn prepare(gateware: &Gateware, out: &Output) -> Result<&'static str> {
-    Ok(match gateware.part.family {
-        Family::Ecp5 => ecp5::prepare(gateware, out).map(|()| ecp5::COMMAND)?,
-        _ => vivado::prepare(gateware, out).map(|()| vivado::COMMAND)?,
-    })
-}
-
-/// Turns the prepared `folder` into the file `{gateware.name()}.bit` inside it.
-fn build(gateware: &Gateware, folder: &Path) -> Result<(), ToolError> {
-    match gateware.part.family {
-        Family::Ecp5 => ecp5::build(gateware, folder),
-        _ => vivado::build(gateware, folder),
-    }
 }
 
 fn check_fit(registry: &Registry, board: &Board, gateware: &Gateware) -> Result<()> {

@@ -87,18 +87,13 @@ pub fn call(arguments: Vec<OsString>, cancel: &Cancel) -> Result<Value, Failure>
 
 /// The options of an instrument's command. An unknown command has none.
 pub fn settings(instrument: &str, verb: &str) -> Vec<Setting> {
-    let Some(mut menu) = crate::registry()
-        .get(instrument)
-        .ok()
-        .map(instrument_command)
-    else {
+    let Ok(mut menu) = crate::registry().get(instrument).map(instrument_command) else {
         return Vec::new();
     };
     menu.build();
-    let arguments = menu
-        .find_subcommand(verb)
-        .into_iter()
-        .flat_map(|verb| verb.get_arguments());
+    let Some(command) = menu.find_subcommand(verb) else {
+        return Vec::new();
+    };
     let describe = |argument: &clap::Arg| {
         let name = argument
             .get_long()
@@ -120,7 +115,7 @@ pub fn settings(instrument: &str, verb: &str) -> Vec<Setting> {
                 .collect(),
         })
     };
-    arguments.filter_map(describe).collect()
+    command.get_arguments().filter_map(describe).collect()
 }
 
 fn wrong_call(message: impl ToString) -> Failure {

@@ -1,6 +1,6 @@
 //! The commands that work on any instrument.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
@@ -13,7 +13,7 @@ use super::register::Register;
 use super::report::report;
 use super::serve::Serve;
 use super::status::Status;
-use super::target::{Overrides, held_or_default};
+use super::target::Overrides;
 use super::{WrongCall, print, results};
 use qreadout_experiment::{Registry, design};
 use qreadout_formats::{self as files, Output};
@@ -37,18 +37,7 @@ pub(super) enum DesignCommand {
     },
     /// Writes a design file with every parameter, its range and its meaning
     #[command(after_help = "Example:\n  qreadout new ion --out chain.toml")]
-    New {
-        /// The instrument
-        instrument: String,
-        #[command(flatten)]
-        overrides: Overrides,
-        /// The file to write [default: print it]
-        #[arg(long, value_name = "FILE")]
-        out: Option<PathBuf>,
-        /// Replaces the file if it is there
-        #[arg(long)]
-        force: bool,
-    },
+    New(New),
     /// Writes a design's Verilog, manifest and register map
     #[command(after_help = "Example:\n  qreadout render ion --set ions=32 --out build")]
     Render(Chosen),
@@ -91,11 +80,31 @@ pub(super) enum DesignCommand {
 }
 
 #[derive(Args)]
-pub(super) struct Chosen {
+pub(super) struct New {
+    /// The instrument
+    instrument: String,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// The file to write [default: print it]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Replaces the file if it is there
+    #[arg(long)]
+    force: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Design {
     /// An instrument's name, or a design file
     design: PathBuf,
     #[command(flatten)]
     overrides: Overrides,
+}
+
+#[derive(Args)]
+pub(super) struct Chosen {
+    #[command(flatten)]
+    pub design: Design,
     /// The folder for the results
     #[arg(long, value_name = "DIR", default_value = "out")]
     pub out: PathBuf,
@@ -106,12 +115,7 @@ impl DesignCommand {
         match self {
             Self::Demo(demo) => demo.run(registry),
             Self::Recover { folder, json } => results::recover(&folder, json),
-            Self::New {
-                instrument,
-                overrides,
-                out,
-                force,
-            } => new(registry, &instrument, &overrides, out.as_deref(), force),
+            Self::New(new) => new.run(registry),
             Self::Render(chosen) => render(registry, &chosen),
             Self::Report {
                 chosen,
@@ -133,68 +137,51 @@ impl DesignCommand {
     }
 }
 
-impl Chosen {
+impl Design {
     /// The design's parameters. `defaults` gives those that it leaves out, for an instrument's name.
     pub fn parameters(
         &self,
         registry: &Registry,
         defaults: impl FnOnce(&str) -> Result<Parameters, qreadout_rtl::Error>,
     ) -> Result<Parameters> {
-        chosen_parameters(registry, &self.design, &self.overrides, defaults)
+        let path = &self.design;
+        let looks_like_a_file = path.extension().is_some() || path.is_file();
+        let parameters = match registry.get(&path.to_string_lossy()) {
+            Ok(named) => defaults(named.instrument().name())?,
+            Err(_) if looks_like_a_file => design::read(&path.into(), defaults)?,
+            Err(unknown) => bail!(WrongCall::from_error(unknown)),
+        };
+        Ok(self.overrides.apply(parameters)?)
     }
 
     pub fn build(&self, registry: &Registry) -> Result<(Parameters, Hardware)> {
-        let parameters = self.parameters(registry, |name| held_or_default(registry, None, name))?;
+        let defaults = |name: &str| Ok(registry.get(name)?.instrument().defaults());
+        let parameters = self.parameters(registry, defaults)?;
         let hardware = parameters.build()?;
         Ok((parameters, hardware))
     }
 }
 
-/// The parameters of an instrument's name or a design file.
-pub(super) fn chosen_parameters(
-    registry: &Registry,
-    design: &Path,
-    overrides: &Overrides,
-    defaults: impl FnOnce(&str) -> Result<Parameters, qreadout_rtl::Error>,
-) -> Result<Parameters> {
-    let looks_like_a_file = design.extension().is_some() || design.is_file();
-    let parameters = match registry.get(&design.to_string_lossy()) {
-        Ok(named) => defaults(named.instrument().name())?,
-        Err(_) if looks_like_a_file => design::read(&design.into(), defaults)?,
-        Err(unknown) => bail!(WrongCall::from_error(unknown)),
-    };
-    Ok(overrides.apply(parameters)?)
-}
-
-fn new(
-    registry: &Registry,
-    instrument: &str,
-    overrides: &Overrides,
-    out: Option<&Path>,
-    force: bool,
-) -> Result<()> {
-    let instrument = registry
-        .get(instrument)
-        .map_err(WrongCall::from_error)?
-        .instrument();
-    let text = design::template(&overrides.apply(instrument.defaults())?);
-    let Some(path) = out else {
-        print(text)?;
-        return Ok(());
-    };
-    if !force && std::fs::read(path).is_ok_and(|old| !old.is_empty() && old != text.as_bytes()) {
-        bail!(files::Error::new(
-            path,
-            "the file is already there",
-            "choose another name, or add --force"
-        ));
+impl New {
+    fn run(&self, registry: &Registry) -> Result<()> {
+        let named = registry.get(&self.instrument);
+        let instrument = named.map_err(WrongCall::from_error)?.instrument();
+        let text = design::template(&self.overrides.apply(instrument.defaults())?);
+        let Some(path) = &self.out else {
+            return print(text);
+        };
+        let would_be_lost = |old: Vec<u8>| !old.is_empty() && old != text.as_bytes();
+        if !self.force && std::fs::read(path).is_ok_and(would_be_lost) {
+            let remedy = "choose another name, or add --force";
+            bail!(files::Error::new(path, "the file is already there", remedy));
+        }
+        files::write(path, text)?;
+        print(format_args!("Wrote {}", path.display()))
     }
-    files::write(path, text)?;
-    print(format_args!("Wrote {}", path.display()))
 }
 
 fn render(registry: &Registry, chosen: &Chosen) -> Result<()> {
-    let (parameters, hardware) = chosen.build(registry)?;
+    let (parameters, hardware) = chosen.design.build(registry)?;
     let mut out = Output::create(&chosen.out)?;
     toolchain::render(&parameters, &hardware, &mut out)?;
     out.commit()?;
@@ -206,9 +193,6 @@ fn render(registry: &Registry, chosen: &Chosen) -> Result<()> {
     for (path, clocks) in &design.latency {
         table.push([format!("Latency of {path}"), format!("{clocks} clocks")]);
     }
-    print(table.row([
-        "Manifest",
-        &chosen.out.join("manifest.json").to_string_lossy(),
-    ]))?;
-    Ok(())
+    let manifest = chosen.out.join("manifest.json");
+    print(table.row(["Manifest", &manifest.to_string_lossy()]))
 }

@@ -34,8 +34,11 @@ impl<'a> Invocation<'a> {
             .subcommand()
             .ok_or(WrongCall("name an experiment".into()))?;
         let entry = experiments.entry(name)?;
+        let values = given_values(&entry, matches);
+        let checked = entry.check(&values);
+        checked.map_err(|error| spelled(&entry, error))?;
         Ok(Self {
-            values: checked_values(&entry, matches)?,
+            values,
             target: Target::from_arg_matches(matches)?,
             experiments,
             entry,
@@ -132,19 +135,14 @@ fn command(entry: &Entry) -> Command {
 
 /// A positional may have the name of one of the target's flags.
 fn id(setting: &Setting) -> String {
-    format!(
-        "{}{}",
-        setting.name,
-        if setting.positional { "_argument" } else { "" }
-    )
+    let suffix = if setting.positional { "_argument" } else { "" };
+    format!("{}{suffix}", setting.name)
 }
 
 fn argument(setting: &Setting, all: &[Setting]) -> Arg {
     let mut help = flags_of(all, setting.help);
-    if let Some(default) = setting
-        .default
-        .as_ref()
-        .filter(|_| setting.kind != Kind::Switch)
+    if let Some(default) = &setting.default
+        && setting.kind != Kind::Switch
     {
         help += &format!(" [default: {}]", setting.show(default));
     }
@@ -184,14 +182,6 @@ fn argument(setting: &Setting, all: &[Setting]) -> Arg {
             matches!(kind, Kind::Number | Kind::Numbers) || !setting.unit.is_empty(),
         ),
     }
-}
-
-fn checked_values(entry: &Entry, matches: &ArgMatches) -> Result<Values> {
-    let values = given_values(entry, matches);
-    entry
-        .check(&values)
-        .map_err(|error| spelled(entry, error))?;
-    Ok(values)
 }
 
 fn given_values(entry: &Entry, matches: &ArgMatches) -> Values {

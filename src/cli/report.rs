@@ -11,7 +11,7 @@ use qreadout_formats::{Origin, Output, REPORT, SUMMARY};
 use qreadout_toolchain as toolchain;
 
 pub(super) fn report(registry: &Registry, chosen: &Chosen, timing: bool, json: bool) -> Result<()> {
-    let (parameters, Hardware { design, .. }) = chosen.build(registry)?;
+    let (parameters, Hardware { design, .. }) = chosen.design.build(registry)?;
     let mut out = Output::create(&chosen.out)?;
     let area = toolchain::area(&design)?;
     let rate = timing.then(|| toolchain::clock_rate(&design)).transpose()?;
@@ -32,10 +32,8 @@ pub(super) fn report(registry: &Registry, chosen: &Chosen, timing: bool, json: b
     })?;
     moves.warning(&chosen.out).into_iter().for_each(warn);
     out.write(SUMMARY, format!("{summary:#}\n"))?;
-    out.write(
-        REPORT,
-        toolchain::page(&design.top, &area, rate.as_ref()).html(),
-    )?;
+    let page = toolchain::page(&design.top, &area, rate.as_ref());
+    out.write(REPORT, page.html())?;
     out.commit()?;
 
     if json {

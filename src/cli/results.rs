@@ -29,11 +29,9 @@ pub(super) fn print(folder: &Folder, json: bool) -> Result<()> {
 }
 
 pub(super) fn print_warnings(folder: &Folder) {
-    folder
-        .conclusion()
-        .iter()
-        .flat_map(|conclusion| &conclusion.warnings)
-        .for_each(warn);
+    if let Some(conclusion) = folder.conclusion() {
+        conclusion.warnings.iter().for_each(warn);
+    }
     if let Some(subfolder) = folder.moved_to() {
         tell(format_args!(
             "The earlier results are now in {}",

@@ -14,22 +14,19 @@ use qreadout_formats as files;
 use qreadout_rtl::Parameters;
 use qreadout_serve::{Front, Guard, Hardware, Peers, Server, ServerOptions};
 
-use super::designs::chosen_parameters;
+use super::designs::Design;
 use super::experiment::{parse_arguments, spelled};
 use super::signals::Signals;
 use super::spelling::flags_of;
-use super::target::{Named, Overrides, held_or_default, parse_device};
+use super::target::{Named, parse_device};
 use super::{WrongCall, flags, print, warn};
 
 const DEFAULT_PORT: u16 = 5757;
 
 #[derive(Args)]
 pub(super) struct Serve {
-    /// An instrument's name, or a design file
-    design: PathBuf,
-
     #[command(flatten)]
-    overrides: Overrides,
+    design: Design,
 
     /// `sim` runs the Verilog in Verilator; a board is serial:PATH or mem:PATH
     #[arg(long, default_value = "sim", value_parser = parse_device)]
@@ -168,8 +165,9 @@ impl Serve {
             .as_mut()
             .map(|board| identify(board.as_mut(), &registry.instruments()))
             .transpose()?;
-        let design = chosen_parameters(registry, &self.design, &self.overrides, |name| {
-            held_or_default(registry, held.as_ref(), name)
+        let design = self.design.parameters(registry, |name| match &held {
+            Some(held) if held.instrument() == name => Ok(held.clone()),
+            _ => Ok(registry.get(name)?.instrument().defaults()),
         })?;
         if let Some(held) = held.filter(|held| *held != design) {
             bail!(

@@ -63,10 +63,8 @@ impl Signals {
     pub fn exit_status() -> Option<u8> {
         let state = Self::state();
         let is_run = matches!(state.listener, Some(Listener::Run(..)));
-        state
-            .first
-            .filter(|_| is_run)
-            .map(|(signal, _)| 128 + signal as u8)
+        let (signal, _) = state.first?;
+        is_run.then_some(128 + signal as u8)
     }
 
     fn handle(signal: i32) {

@@ -1,7 +1,7 @@
 //! Turns the settings that a library's message names into flags.
 
 use clap::{Command, Subcommand};
-use qreadout_experiment::{Mention, Setting, respell};
+use qreadout_experiment::{Experiments, Mention, Setting, respell};
 
 use super::designs::DesignCommand;
 
@@ -43,25 +43,16 @@ pub(super) fn flags(message: &str) -> String {
         let mut arguments = general.get_subcommands().flat_map(Command::get_arguments);
         let is_general = arguments.any(|argument| argument.get_long() == Some(&long(mention.name)));
         let registry = crate::registry();
-        let entries = registry
-            .0
-            .iter()
-            .flat_map(|instrument| instrument.entries());
-        let is_setting = entries
-            .flat_map(|entry| entry.settings())
-            .any(|setting| setting.name == mention.name);
+        let entries = registry.0.iter().flat_map(Experiments::entries);
+        let mut settings = entries.flat_map(|entry| entry.settings());
+        let is_setting = settings.any(|setting| setting.name == mention.name);
         (mention.is_parameter || is_general || is_setting).then(|| flag(mention))
     })
 }
 
-fn flag(
-    Mention {
-        name,
-        value,
-        is_parameter,
-    }: Mention,
-) -> String {
-    match (is_parameter, value) {
+fn flag(mention: Mention) -> String {
+    let name = mention.name;
+    match (mention.is_parameter, mention.value) {
         (true, Some(value)) => format!("--set {name}={value}"),
         (true, None) => format!("--set {name}"),
         (false, Some(value)) => format!("--{} {value}", long(name)),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use qreadout_device::Address;
-use qreadout_experiment::{Error, Experiments, Registry, Station, StationOptions};
+use qreadout_experiment::{Error, Experiments, Station, StationOptions};
 use qreadout_rtl::Parameters;
 
 use super::WrongCall;
@@ -96,17 +96,5 @@ impl Target {
         options.parameters = self.overrides.settings.clone();
         (options.trace, options.testbench) = (self.trace.clone(), self.testbench.clone());
         Station::open_with(experiments, &self.device.text, &options)
-    }
-}
-
-/// The design that a device has `held`, if it is of instrument `name`, or else the default one.
-pub(super) fn held_or_default(
-    registry: &Registry,
-    held: Option<&Parameters>,
-    name: &str,
-) -> Result<Parameters, qreadout_rtl::Error> {
-    match held.filter(|held| held.instrument() == name) {
-        Some(held) => Ok(held.clone()),
-        None => Ok(registry.get(name)?.instrument().defaults()),
     }
 }

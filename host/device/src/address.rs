@@ -67,18 +67,10 @@ impl FromStr for Address {
             "serial" | "mem" if path.is_empty() => {
                 return Err(format!("`{kind}` needs a path, as in `{kind}:/dev/NAME`"));
             }
-            "tcp" => {
-                let has_port =
-                    |(host, port): (&str, &str)| !host.is_empty() && port.parse::<u16>().is_ok();
-                let address = rest
-                    .strip_prefix("//")
-                    .filter(|address| address.rsplit_once(':').is_some_and(has_port));
-                Link::Network(
-                    address
-                        .ok_or("write tcp://HOST:PORT, like tcp://localhost:5757")?
-                        .into(),
-                )
-            }
+            "tcp" => match rest.strip_prefix("//") {
+                Some(address) if has_port(address) => Link::Network(address.into()),
+                _ => return Err("write tcp://HOST:PORT, like tcp://localhost:5757".into()),
+            },
             "serial" => {
                 let baud = match parse_options(options, &["baud"])?.get("baud") {
                     Some(text) => whole(text).filter(|&baud| baud > 0),
@@ -90,6 +82,12 @@ impl FromStr for Address {
             _ => return Err("a board is tcp://HOST:PORT, serial:PATH or mem:PATH".into()),
         }))
     }
+}
+
+/// Whether `address` has the form `HOST:PORT`.
+pub(super) fn has_port(address: &str) -> bool {
+    let parts = address.rsplit_once(':');
+    parts.is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok())
 }
 
 fn parse_options<'a>(text: &'a str, known: &[&str]) -> Result<BTreeMap<&'a str, &'a str>, String> {

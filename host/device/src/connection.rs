@@ -53,10 +53,8 @@ impl Connection {
             shots: None,
             arrived: VecDeque::new(),
         };
-        match connection.difference()? {
-            Some(difference) => Err(Error::WrongGateware(difference)),
-            None => Ok(connection),
-        }
+        connection.check_identity()?;
+        Ok(connection)
     }
 
     /// The device.
@@ -91,11 +89,8 @@ impl Connection {
 
     /// Writes a register. A setting takes effect at the next start, or [`apply`](Self::apply).
     pub fn set(&mut self, register: &Register, value: impl Into<i128>) -> Result<(), Error> {
-        self.write(
-            register.name(),
-            register.address(),
-            &register.encode(value.into())?,
-        )
+        let words = register.encode(value.into())?;
+        self.write(register.name(), register.address(), &words)
     }
 
     /// Writes a register from its fields. Those left out are 0.
@@ -261,9 +256,8 @@ impl Connection {
     fn read(&mut self, name: &str, address: u32, count: u32) -> Result<Vec<u32>, Error> {
         let mut words = vec![0; count as usize];
         let result = self.device.read(address, &mut words);
-        result
-            .map(|()| words)
-            .map_err(|error| self.explain(name, error, false))
+        result.map_err(|error| self.explain(name, error, false))?;
+        Ok(words)
     }
 
     fn write(&mut self, name: &str, address: u32, words: &[u32]) -> Result<(), Error> {
@@ -289,18 +283,17 @@ impl Connection {
         }
     }
 
-    /// How the device's identity registers differ from those expected.
-    fn difference(&mut self) -> Result<Option<String>, Error> {
+    fn check_identity(&mut self) -> Result<(), Error> {
         let shell = self.shell.clone();
         let (name, wanted) = (held_name(self.device_mut())?, shell.parameters.instrument());
         if !is_named(&name, wanted) {
-            return Ok(Some(format!(
+            return Err(Error::WrongGateware(format!(
                 "the device holds the `{name}` instrument, not `{wanted}`"
             )));
         }
         let (version, wanted) = (self.get(&shell.map_version)?, shell.map_version.reset());
         if version != wanted {
-            return Ok(Some(format!(
+            return Err(Error::WrongGateware(format!(
                 "the device has version {version} of the register map, and this program needs \
                  version {wanted}; use the qreadout that built its bitstream"
             )));
@@ -309,19 +302,16 @@ impl Connection {
         for ((parameter, wanted), register) in shell.parameters.iter().zip(&shell.built_with) {
             let built = self.get(register)? as u32;
             if built != wanted {
-                changes.push(format!(
-                    "'design.{}={}'",
-                    parameter.name,
-                    parameter.spell(built)
-                ));
+                let value = parameter.spell(built);
+                changes.push(format!("'design.{}={value}'", parameter.name));
             }
         }
-        let remedy = || {
-            format!(
-                "the device was built with other parameters; use {}",
-                changes.join(" ")
-            )
-        };
-        Ok((!changes.is_empty()).then(remedy))
+        if changes.is_empty() {
+            return Ok(());
+        }
+        Err(Error::WrongGateware(format!(
+            "the device was built with other parameters; use {}",
+            changes.join(" ")
+        )))
     }
 }

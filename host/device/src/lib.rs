@@ -24,20 +24,16 @@ use std::time::Duration;
 
 use qreadout_hdl::Register;
 
-pub use address::Address;
-pub use address::token;
+pub use address::{Address, token};
 pub use connection::{Connection, Wait, stop_run};
 pub use error::Error;
-pub use identity::identify;
-pub use identity::is_named;
-pub use network::wire;
-pub use network::{Access, Network};
+pub use identity::{identify, is_named};
+pub use network::{Access, Network, wire};
 #[cfg(feature = "sim")]
 pub use physics::Physics;
 pub use qreadout_rtl::shell::Header;
 pub use serial::Serial;
-pub use shared::Cancel;
-pub use shared::Shared;
+pub use shared::{Cancel, Shared};
 #[cfg(feature = "sim")]
 pub use simulated::{SimOptions, Simulated};
 #[cfg(feature = "sim")]

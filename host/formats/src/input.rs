@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -59,13 +59,11 @@ impl Input {
     /// Starts to read it from its first byte.
     #[doc(hidden)]
     pub fn open(&self) -> Result<InputReader, Error> {
-        let source = match &self.memory {
-            Some(bytes) => Source::Memory(Cursor::new(bytes.clone())),
-            None => Source::File(
-                File::open(&self.name).map_err(|cause| Error::reading(&self.name, cause))?,
-            ),
-        };
-        Ok(InputReader(source))
+        if let Some(bytes) = &self.memory {
+            return Ok(Box::new(Cursor::new(bytes.clone())));
+        }
+        let file = File::open(&self.name).map_err(|cause| Error::reading(&self.name, cause))?;
+        Ok(Box::new(file))
     }
 }
 
@@ -97,37 +95,22 @@ impl fmt::Debug for Input {
 }
 
 /// The bytes of an [`Input`].
-pub struct InputReader(Source);
+pub type InputReader = Box<dyn Source>;
 
-enum Source {
-    File(File),
-    Memory(Cursor<SharedBytes>),
-}
-
-impl InputReader {
+/// A file, or bytes in memory.
+pub trait Source: Read + Seek + Send + Sync {
     /// The number of bytes in the whole input.
-    pub fn size(&self) -> io::Result<u64> {
-        match &self.0 {
-            Source::File(file) => Ok(file.metadata()?.len()),
-            Source::Memory(cursor) => Ok(cursor.get_ref().as_ref().len() as u64),
-        }
+    fn size(&self) -> io::Result<u64>;
+}
+
+impl Source for File {
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.metadata()?.len())
     }
 }
 
-impl Read for InputReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match &mut self.0 {
-            Source::File(file) => file.read(buffer),
-            Source::Memory(cursor) => cursor.read(buffer),
-        }
-    }
-}
-
-impl Seek for InputReader {
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        match &mut self.0 {
-            Source::File(file) => file.seek(position),
-            Source::Memory(cursor) => cursor.seek(position),
-        }
+impl Source for Cursor<SharedBytes> {
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.get_ref().as_ref().len() as u64)
     }
 }

@@ -14,7 +14,6 @@ pub mod text;
 pub mod touchstone;
 pub mod units;
 
-pub use error::Error;
-pub use error::quoted;
+pub use error::{Error, quoted};
 pub use input::{Input, InputReader};
 pub use output::{Moves, Origin, Output, OutputFile, REPORT, SUMMARY, discard_unfinished, write};

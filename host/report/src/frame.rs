@@ -97,36 +97,29 @@ impl Frame {
     }
 
     pub fn row_at(&self, fraction: f64) -> f64 {
-        self.area.height
-            * if self.y_downward {
-                fraction
-            } else {
-                1.0 - fraction
-            }
+        match self.y_downward {
+            true => self.area.height * fraction,
+            false => self.area.height * (1.0 - fraction),
+        }
     }
 }
 
 fn axes(plot: &Plot) -> (Axis, Axis) {
     let mut values = (Vec::new(), Vec::new());
     let mut margins = (0.0, 0.0);
+    let shapes = || plot.series.iter().map(|series| &series.shape);
     if let Some(image) = &plot.image {
         values.extend([(image.x.0, image.y.0), (image.x.1, image.y.1)]);
     } else {
         for series in &plot.series {
             series.extent(&mut values, plot.y.log);
         }
-        let only_lines = plot
-            .series
-            .iter()
-            .all(|s| matches!(s.shape, Shape::Line(_)));
+        let only_lines = shapes().all(|shape| matches!(shape, Shape::Line(_)));
         let flush = only_lines && !plot.equal_aspect;
         margins = (if flush { 0.0 } else { 0.04 }, 0.05);
     }
     // Bars stand on the axis; anything else at zero would be hidden by it.
-    let bars = plot
-        .series
-        .iter()
-        .any(|s| matches!(s.shape, Shape::Bars(_)));
+    let bars = shapes().any(|shape| matches!(shape, Shape::Bars(_)));
     let y = Axis::spanning(&plot.y, &values.1, margins.1);
     let grounded = bars && plot.y.range.is_none();
     (

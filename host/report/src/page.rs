@@ -7,7 +7,7 @@ use super::frame::Size;
 use super::{Plot, Table};
 
 /// One HTML file that needs no other file and no network. All text is escaped.
-#[derive(Clone, Debug, Template)]
+#[derive(Clone, Debug, Default, Template)]
 #[template(path = "page.html")]
 pub struct Page {
     title: String,
@@ -24,12 +24,7 @@ impl Page {
     pub fn new(title: impl Into<String>) -> Self {
         Self {
             title: title.into(),
-            subtitle: String::new(),
-            simulated_input: false,
-            losses: Vec::new(),
-            warnings: Vec::new(),
-            headlines: Vec::new(),
-            sections: Vec::new(),
+            ..Self::default()
         }
     }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::ToolError;
 use super::netlist::Netlist;
-use super::tool::{Folder, Tool};
+use super::tool::{Tool, folder_holding};
 
 /// What some logic occupies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -69,9 +69,9 @@ pub fn total_area(design: &Design) -> Result<Area, ToolError> {
 
 fn synthesise(design: &Design, options: &str) -> Result<Area, ToolError> {
     let yosys = Tool::find("yosys")?;
-    let folder = Folder::holding(design)?;
+    let folder = folder_holding(design)?;
     let command = format!("synth_xilinx -family xc7 {options} -top {}", design.top);
-    let netlist = Netlist::synthesise(&yosys, &folder, design, &command)?;
+    let netlist = Netlist::synthesise(&yosys, folder.path(), design, &command)?;
     Area::of(&netlist, &design.top).map_err(|found| yosys.unreadable(found))
 }
 

@@ -62,11 +62,8 @@ pub fn doctor() -> String {
             let program = tool.program().display();
             version.map_or(program.to_string(), |number| format!("{number}, {program}"))
         };
-        (
-            name,
-            purpose,
-            Tool::find(name).map(describe).map_err(|_| remedy.into()),
-        )
+        let finding = Tool::find(name).map(describe).map_err(|_| remedy.into());
+        (name, purpose, finding)
     });
     let simulators = [
         ("verilator", SIMULATING, verilator()),

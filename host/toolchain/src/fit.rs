@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use qreadout_rtl::boards::{Capacity, Family, Gateware};
 use serde::{Deserialize, Serialize};
 
-use super::tool::{Folder, Tool};
+use super::tool::{Tool, folder_holding, write};
 use super::{Resources, ToolError};
 
 const BLACK_BOXES: &str = "black_boxes.v";
@@ -51,8 +51,9 @@ struct Cells {
 pub fn fit(gateware: &Gateware, effort: Effort) -> Result<Fit, ToolError> {
     let (design, family) = (&gateware.design, gateware.part.family);
     let yosys = Tool::find("yosys")?;
-    let folder = Folder::holding(design)?;
-    folder.write(BLACK_BOXES, &gateware.black_boxes.concat())?;
+    let temporary = folder_holding(design)?;
+    let folder = temporary.path();
+    write(&folder.join(BLACK_BOXES), &gateware.black_boxes.concat())?;
 
     // Keeping the hierarchy counts a little too much, but synthesises repeated blocks only once.
     let is_roomy = gateware.part.capacity.luts > ROOMY_LUTS;
@@ -73,8 +74,8 @@ pub fn fit(gateware: &Gateware, effort: Effort) -> Result<Fit, ToolError> {
         files.join(" "),
         top = design.top,
     );
-    yosys.run(&folder, &["-q", "-p", &script])?;
-    let statistics: Statistics = yosys.result(&folder, CELLS)?;
+    yosys.run(folder, &["-q", "-p", &script])?;
+    let statistics: Statistics = yosys.result(folder, CELLS)?;
 
     let mut used = Resources::default();
     for (cell, &count) in &statistics.design.num_cells_by_type {

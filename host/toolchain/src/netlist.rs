@@ -1,13 +1,14 @@
 //! Synthesis with Yosys, and the parts of its JSON netlist that are read here.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use qreadout_hdl::Design;
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::ToolError;
-use super::tool::{Folder, Tool};
+use super::tool::Tool;
 
 /// Where [`Netlist::synthesise`] leaves its result.
 pub(super) const NETLIST_FILE: &str = "netlist.json";
@@ -34,7 +35,7 @@ impl Netlist {
     /// Reads the design's files, which `folder` holds, and runs `commands` on them.
     pub fn synthesise(
         yosys: &Tool,
-        folder: &Folder,
+        folder: &Path,
         design: &Design,
         commands: &str,
     ) -> Result<Self, ToolError> {

@@ -36,28 +36,30 @@ pub struct CriticalPath {
 
 #[derive(Deserialize)]
 pub(super) struct Report {
-    fmax: BTreeMap<String, Rate>,
-    critical_paths: Vec<Path>,
+    pub fmax: BTreeMap<String, Rate>,
+    pub critical_paths: Vec<Path>,
+}
+
+/// In megahertz.
+#[derive(Deserialize)]
+pub(super) struct Rate {
+    pub achieved: f64,
+    pub constraint: f64,
+}
+
+/// The slowest path from one clock edge to another, such as `posedge data_clk_i`.
+#[derive(Deserialize)]
+pub(super) struct Path {
+    pub from: String,
+    pub to: String,
+    pub path: Vec<Step>,
 }
 
 #[derive(Deserialize)]
-struct Rate {
-    achieved: f64,
-}
-
-#[derive(Deserialize)]
-struct Path {
-    /// A clock edge, such as `posedge data_clk_i`.
-    from: String,
-    to: String,
-    path: Vec<Step>,
-}
-
-#[derive(Deserialize)]
-struct Step {
+pub(super) struct Step {
     #[serde(rename = "type")]
     kind: String,
-    delay: f64,
+    pub delay: f64,
     net: Option<String>,
     to: End,
 }
@@ -130,8 +132,9 @@ mod tests {
 
     #[test]
     fn the_route_is_that_of_the_measured_clock_and_names_the_sources_signals() {
+        let rate = |mhz: f64| json!({ "achieved": mhz, "constraint": 125.0 });
         let report = json!({
-            "fmax": { "bus_clk_i": { "achieved": 90.0 }, "data_clk_i": { "achieved": 250.0 } },
+            "fmax": { "bus_clk_i": rate(90.0), "data_clk_i": rate(250.0) },
             "critical_paths": [
                 { "from": "posedge bus_clk_i", "to": "posedge data_clk_i", "path": [] },
                 { "from": "posedge data_clk_i", "to": "posedge data_clk_i", "path": [

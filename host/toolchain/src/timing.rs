@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::ToolError;
 use super::netlist::{NETLIST_FILE, Netlist};
 use super::route::{Report, Route};
-use super::tool::{Folder, Tool};
+use super::tool::{Tool, folder_holding, write};
 
 /// The FPGA and the mode that every clock rate is measured with.
 pub(super) const DEVICE: &str = "--um5g-85k --speed 8 --out-of-context";
@@ -61,11 +61,13 @@ pub fn clock_rate_with(
         .ok_or_else(|| untimed("it needs one clock, or a domain named `data`".into()))?;
 
     let (yosys, nextpnr) = (Tool::find("yosys")?, Tool::find("nextpnr-ecp5")?);
-    let folder = Folder::holding(design)?;
-    let tool = version(&nextpnr.run(&folder, &["--version"])?);
-    folder.write("registered_ports.v", &Wrapper { design }.to_string())?;
+    let temporary = folder_holding(design)?;
+    let folder = temporary.path();
+    let tool = version(&nextpnr.run(folder, &["--version"])?);
+    let wrapper = Wrapper { design }.to_string();
+    write(&folder.join("registered_ports.v"), &wrapper)?;
     let commands = "read_verilog registered_ports.v; synth_ecp5 -top registered_ports";
-    let synthesis_tool = Netlist::synthesise(&yosys, &folder, design, commands)?.tool();
+    let synthesis_tool = Netlist::synthesise(&yosys, folder, design, commands)?.tool();
 
     let route = |seed: u32| {
         let file = format!("timing_{seed}.json");
@@ -73,8 +75,8 @@ pub fn clock_rate_with(
             "{DEVICE} --json {NETLIST_FILE} --freq {target_mhz} --timing-allow-fail \
              --seed {seed} --report {file} --quiet"
         );
-        nextpnr.run(&folder, &command.split(' ').collect::<Vec<_>>())?;
-        let report: Report = nextpnr.result(&folder, &file)?;
+        nextpnr.run(folder, &command.split(' ').collect::<Vec<_>>())?;
+        let report: Report = nextpnr.result(folder, &file)?;
         let route = report.route(seed, &clock.pin);
         route.ok_or_else(|| untimed(format!("no path runs between registers of {}", clock.pin)))
     };

@@ -58,12 +58,7 @@ impl Tool {
 
     /// Runs the tool, and returns what it printed. Files must be named relative to the folder,
     /// because the WebAssembly builds have a `/tmp` of their own.
-    pub fn run(&self, folder: &Folder, arguments: &[&str]) -> Result<String, ToolError> {
-        self.run_in(folder.0.path(), arguments)
-    }
-
-    /// As [`run`](Self::run), in any folder.
-    pub fn run_in(&self, folder: &Path, arguments: &[&str]) -> Result<String, ToolError> {
+    pub fn run(&self, folder: &Path, arguments: &[&str]) -> Result<String, ToolError> {
         let output = Command::new(&self.program)
             .args(arguments)
             .current_dir(folder)
@@ -83,16 +78,7 @@ impl Tool {
     }
 
     /// Reads a JSON file that the tool wrote.
-    pub fn result<T: DeserializeOwned>(&self, folder: &Folder, file: &str) -> Result<T, ToolError> {
-        self.result_in(folder.0.path(), file)
-    }
-
-    /// As [`result`](Self::result), in any folder.
-    pub fn result_in<T: DeserializeOwned>(
-        &self,
-        folder: &Path,
-        file: &str,
-    ) -> Result<T, ToolError> {
+    pub fn result<T: DeserializeOwned>(&self, folder: &Path, file: &str) -> Result<T, ToolError> {
         let path = folder.join(file);
         let bytes = fs::read(&path).map_err(ToolError::at(&path))?;
         serde_json::from_slice(&bytes).map_err(|cause| self.unreadable(format!("{file}: {cause}")))
@@ -107,21 +93,16 @@ impl Tool {
 }
 
 /// A temporary folder with a design's Verilog in it.
-pub(super) struct Folder(TempDir);
-
-impl Folder {
-    pub fn holding(design: &Design) -> Result<Self, ToolError> {
-        let folder = Self(TempDir::new().map_err(ToolError::at(env::temp_dir()))?);
-        for file in &design.files {
-            folder.write(&file.name, &file.text)?;
-        }
-        Ok(folder)
+pub(super) fn folder_holding(design: &Design) -> Result<TempDir, ToolError> {
+    let folder = TempDir::new().map_err(ToolError::at(env::temp_dir()))?;
+    for file in &design.files {
+        write(&folder.path().join(&file.name), &file.text)?;
     }
+    Ok(folder)
+}
 
-    pub fn write(&self, file: &str, text: &str) -> Result<(), ToolError> {
-        let path = self.0.path().join(file);
-        fs::write(&path, text).map_err(ToolError::at(&path))
-    }
+pub(super) fn write(path: &Path, text: &str) -> Result<(), ToolError> {
+    fs::write(path, text).map_err(ToolError::at(path))
 }
 
 #[cfg(test)]

@@ -74,9 +74,7 @@ impl<'a> Fmc110<'a> {
                 return Err(Error::CardNotReady("there is no card in FMC1".into()));
             }
             if !Snapshot::take(self.device, &self.registers.state)?.flag("busy")? {
-                return self
-                    .fault()?
-                    .map_or(Ok(()), |f| Err(Error::CardNotReady(f)));
+                return self.check_ready();
             }
             if waited >= limit && !slot.flag("power_good")? {
                 return Err(Error::CardNotReady("its supplies are not good".into()));
@@ -104,10 +102,10 @@ impl<'a> Fmc110<'a> {
         Ok(write(self.device, register, value)?)
     }
 
-    fn fault(&mut self) -> Result<Option<String>, Error> {
+    fn check_ready(&mut self) -> Result<(), Error> {
         let state = Snapshot::take(self.device, &self.registers.state)?;
-        Ok(Some(if state.flag("ready")? {
-            return Ok(None);
+        Err(Error::CardNotReady(if state.flag("ready")? {
+            return Ok(());
         } else if state.flag("shut_down")? {
             "the watchdog shut it down; clear that, and start it".to_owned()
         } else if state.flag("wrong_answer")? {

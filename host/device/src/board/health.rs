@@ -87,11 +87,8 @@ impl<'a> Health<'a> {
             )));
         }
         let [low, high] = [low, high].map(|limit| (limit * f64::from(steps)).round() as i16);
-        Ok(write(
-            self.device,
-            &own.limits,
-            Limits { low, high }.bits().into(),
-        )?)
+        let bits = Limits { low, high }.bits();
+        Ok(write(self.device, &own.limits, bits.into())?)
     }
 
     /// Whether the watchdog has run out, and so holds the instrument in reset.

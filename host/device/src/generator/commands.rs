@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::{Stepping, Tone};
-use qreadout_formats::units;
-use qreadout_formats::{Error, quoted, stored};
+use crate::address::has_port;
+use qreadout_formats::{Error, quoted, stored, units};
 
 const FORMAT: u32 = 1;
 const FREQUENCIES: [&str; 3] = ["{hz}", "{mhz}", "{ghz}"];
@@ -16,15 +16,16 @@ const OTHER_FIELDS: [&str; 3] = ["{dbm}", "{first_dbm}", "{points}"];
 /// The file as it is written. Keys left out take the commands of the SCPI standard.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, default)]
-struct Written {
+pub(super) struct Written {
     address: String,
     timeout: Option<Time>,
-    identify: String,
-    errors: String,
-    setup: Vec<String>,
+    pub identify: String,
+    /// The query for the oldest error; empty if the generator keeps none.
+    pub errors: String,
+    pub setup: Vec<String>,
     tone: Vec<String>,
     list: Vec<String>,
-    off: Vec<String>,
+    pub off: Vec<String>,
     settling: Option<Time>,
     trigger_length: Option<Time>,
     trigger_inverted: bool,
@@ -73,14 +74,8 @@ pub(super) struct Commands {
     path: PathBuf,
     pub address: String,
     pub timeout: Duration,
-    pub identify: String,
-    /// The query for the oldest error; empty if the generator keeps none.
-    pub errors: String,
-    pub setup: Vec<String>,
-    pub off: Vec<String>,
     pub stepping: Stepping,
-    tone: Vec<String>,
-    list: Vec<String>,
+    pub written: Written,
 }
 
 impl Commands {
@@ -93,18 +88,14 @@ impl Commands {
                 Some(Time::Seconds(seconds)) => seconds.to_string(),
                 Some(Time::Text(text)) => text.clone(),
             };
-            let seconds = units::time(&text).ok();
-            seconds
-                .filter(|s| (1e-9..=3600.0).contains(s))
-                .ok_or_else(|| {
+            match units::time(&text) {
+                Ok(seconds) if (1e-9..=3600.0).contains(&seconds) => Ok(seconds),
+                _ => {
                     let found = format!("`{key}` is {}", quoted(&text));
-                    fault(
-                        path,
-                        key,
-                        found,
-                        "give a time from 1 ns to an hour, like \"2ms\"",
-                    )
-                })
+                    let remedy = "give a time from 1 ns to an hour, like \"2ms\"";
+                    Err(fault(path, key, found, remedy))
+                }
+            }
         };
         let usual = Stepping::default();
         Ok(Self {
@@ -118,23 +109,20 @@ impl Commands {
             },
             path: path.to_owned(),
             address: written.address.trim().to_owned(),
-            identify: written.identify,
-            errors: written.errors,
-            setup: written.setup,
-            off: written.off,
-            tone: written.tone,
-            list: written.list,
+            written,
         })
     }
 
     pub fn for_tone(&self, tone: Tone) -> Vec<String> {
-        self.tone.iter().map(|line| fill(line, &[tone])).collect()
+        let lines = &self.written.tone;
+        lines.iter().map(|line| fill(line, &[tone])).collect()
     }
 
     /// `tones` is not empty.
     pub fn for_list(&self, tones: &[Tone]) -> Result<Vec<String>, Error> {
+        let lines = &self.written.list;
         let one_power = tones.iter().all(|tone| tone.dbm == tones[0].dbm);
-        if !one_power && !mentions(&self.list, &["{dbm}"]) {
+        if !one_power && !mentions(lines, &["{dbm}"]) {
             let found = "the power changes along the list, and no command of `list` has {dbm}";
             return Err(fault(
                 &self.path,
@@ -143,14 +131,13 @@ impl Commands {
                 "add one, like \"LIST:POW {dbm}\"",
             ));
         }
-        Ok(self.list.iter().map(|line| fill(line, tones)).collect())
+        Ok(lines.iter().map(|line| fill(line, tones)).collect())
     }
 }
 
 impl Written {
     fn check(&self, path: &Path) -> Result<(), Error> {
-        let port = self.address.trim().rsplit_once(':');
-        if !port.is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok()) {
+        if !has_port(self.address.trim()) {
             let found = match self.address.as_str() {
                 "" => "there is no `address`".to_owned(),
                 address => format!("the address is {}", quoted(address)),

@@ -38,11 +38,8 @@ impl Listener {
         };
         let thread = thread::Builder::new().spawn(move || {
             while !panel.closing.load(Ordering::Relaxed) {
-                if socket
-                    .accept()
-                    .and_then(|(client, _)| panel.serve(&client))
-                    .is_err()
-                {
+                let served = socket.accept().and_then(|(client, _)| panel.serve(&client));
+                if served.is_err() {
                     thread::sleep(POLL);
                 }
             }
@@ -136,13 +133,9 @@ impl Panel {
 }
 
 fn numbers(text: &str, least: f64, most: f64) -> Result<Vec<f64>, &'static str> {
-    let number = |word: &str| {
-        word.trim()
-            .parse()
-            .ok()
-            .filter(|n| (least..=most).contains(n))
+    let number = |word: &str| match word.trim().parse() {
+        Ok(number) if (least..=most).contains(&number) => Ok(number),
+        _ => Err(OUT_OF_RANGE),
     };
-    text.split(',')
-        .map(|word| number(word).ok_or(OUT_OF_RANGE))
-        .collect()
+    text.split(',').map(number).collect()
 }

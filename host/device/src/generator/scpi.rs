@@ -1,12 +1,13 @@
 //! A generator that speaks SCPI on a raw TCP socket.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
+use std::net::TcpStream;
 use std::path::Path;
 use std::time::Instant;
 
 use super::commands::Commands;
 use super::{Error, Generator, Stepping, Tone, check_tones};
+use crate::network::dial;
 use qreadout_formats::quoted;
 
 const LONGEST_REPLY: usize = 4096;
@@ -27,8 +28,8 @@ impl Scpi {
             stream: None,
             identity: String::new(),
         };
-        generator.identity = generator.ask(&generator.commands.identify.clone())?;
-        generator.carry_out(&generator.commands.setup.clone())?;
+        generator.identity = generator.ask(&generator.commands.written.identify.clone())?;
+        generator.carry_out(&generator.commands.written.setup.clone())?;
         Ok(generator)
     }
 
@@ -39,7 +40,7 @@ impl Scpi {
     }
 
     fn carry_out(&mut self, commands: &[String]) -> Result<(), Error> {
-        let errors = self.commands.errors.clone();
+        let errors = self.commands.written.errors.clone();
         for command in commands {
             // The reply to a query among the commands, such as `*OPC?`, is only waited for.
             if command.contains('?') {
@@ -62,7 +63,7 @@ impl Scpi {
         }
         // Without a queue of errors, only an answer shows that the commands have been read.
         if errors.is_empty() {
-            self.ask(&self.commands.identify.clone())?;
+            self.ask(&self.commands.written.identify.clone())?;
         }
         Ok(())
     }
@@ -80,7 +81,8 @@ impl Scpi {
         command: &str,
         exchange: impl FnOnce(&mut TcpStream) -> io::Result<T>,
     ) -> Result<T, Error> {
-        let stream = self.stream.take().map_or_else(|| self.connect(), Ok);
+        let connect = || dial(&self.commands.address, self.commands.timeout);
+        let stream = self.stream.take().map_or_else(connect, Ok);
         let mut stream = stream.map_err(|cause| self.unreachable(&cause))?;
         let result = exchange(&mut stream).map_err(|cause| match cause.kind() {
             ErrorKind::TimedOut | ErrorKind::WouldBlock => Error::Silent {
@@ -92,18 +94,6 @@ impl Scpi {
         })?;
         self.stream = Some(stream);
         Ok(result)
-    }
-
-    fn connect(&self) -> io::Result<TcpStream> {
-        let mut stream = Err(io::Error::other("the name has no address"));
-        for address in self.commands.address.to_socket_addrs()? {
-            stream =
-                stream.or_else(|_| TcpStream::connect_timeout(&address, self.commands.timeout));
-        }
-        let stream = stream?;
-        stream.set_nodelay(true)?;
-        stream.set_write_timeout(Some(self.commands.timeout))?;
-        Ok(stream)
     }
 
     fn unreachable(&self, cause: &io::Error) -> Error {
@@ -131,7 +121,7 @@ impl Generator for Scpi {
 
     fn switch_off(&mut self) -> Result<(), Error> {
         // A generator may drop its connection while that is idle, as it is during a sweep.
-        let off = self.commands.off.clone();
+        let off = self.commands.written.off.clone();
         match self.carry_out(&off) {
             Err(Error::Unreachable { .. }) => self.carry_out(&off),
             result => result,

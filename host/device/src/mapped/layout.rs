@@ -86,12 +86,8 @@ impl Layout {
             // Without root, every address reads as 0.
             Some(first?..last.filter(|&last| last > 0)?.saturating_add(1))
         };
-        let in_use = |span: Span| {
-            iomem
-                .lines()
-                .filter_map(system_ram)
-                .any(|r| span.overlaps(r))
-        };
+        let ram = || iomem.lines().filter_map(system_ram);
+        let in_use = |span: Span| ram().any(|range| span.overlaps(range));
         let mut spans = self.spans().into_iter();
         spans.find(|&(_, span)| in_use(span)).map(|(name, _)| name)
     }

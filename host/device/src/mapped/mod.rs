@@ -62,10 +62,8 @@ impl Mapped {
         };
         // Nothing is written until it is known to be ours.
         held_name(&mut device)?;
-        let Registers {
-            data_hz, bus_hz, ..
-        } = &device.registers;
-        let rates = [data_hz, bus_hz].map(|rate| f64::from(device.get(rate)));
+        let rates = [&device.registers.data_hz, &device.registers.bus_hz];
+        let rates = rates.map(|rate| f64::from(device.get(rate)));
         if rates.contains(&0.0) {
             let found = "it has no host link; load a file that `qreadout bitstream` made";
             return Err(Error::unopened(path, found));

@@ -39,7 +39,7 @@ pub struct Network {
 impl Network {
     /// Connects to `HOST:PORT`, with the server's token if it has one.
     pub fn connect(address: &str, token: Option<&str>) -> Result<Self, Error> {
-        let stream = dial(address).map_err(|cause| {
+        let stream = dial(address, TIMEOUT).map_err(|cause| {
             let remedy = "check the address, and that `qreadout serve` runs there";
             Error::unopened(address, format!("{cause}; {remedy}"))
         })?;
@@ -133,15 +133,16 @@ impl Network {
     }
 }
 
-fn dial(address: &str) -> io::Result<TcpStream> {
+/// Connects to the first of a name's addresses that answers.
+pub(super) fn dial(address: &str, timeout: Duration) -> io::Result<TcpStream> {
     let mut result = Err(io::Error::other("the name has no address"));
     for candidate in address.to_socket_addrs()? {
-        result = result.or_else(|_| TcpStream::connect_timeout(&candidate, TIMEOUT));
+        result = result.or_else(|_| TcpStream::connect_timeout(&candidate, timeout));
     }
     let stream = result?;
     stream.set_nodelay(true)?;
-    stream.set_read_timeout(Some(TIMEOUT))?;
-    stream.set_write_timeout(Some(TIMEOUT))?;
+    stream.set_read_timeout(Some(timeout))?;
+    stream.set_write_timeout(Some(timeout))?;
     Ok(stream)
 }
 

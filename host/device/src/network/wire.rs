@@ -57,11 +57,8 @@ pub fn put_words(body: &mut Vec<u8>, words: &[u32]) {
 }
 
 pub fn put_clocks(body: &mut Vec<u8>, clocks: Clocks) {
-    body.extend(
-        [clocks.data_hz, clocks.bus_hz]
-            .map(f64::to_le_bytes)
-            .concat(),
-    );
+    body.extend(clocks.data_hz.to_le_bytes());
+    body.extend(clocks.bus_hz.to_le_bytes());
 }
 
 /// What is left of a body. Each method gives `None` if it is too short.

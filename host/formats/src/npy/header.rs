@@ -23,11 +23,8 @@ pub fn is_npy(input: impl Into<Input>) -> bool {
 /// A shape as Python prints it.
 pub fn tuple(shape: &[usize]) -> String {
     let sizes: Vec<String> = shape.iter().map(usize::to_string).collect();
-    format!(
-        "({}{})",
-        sizes.join(", "),
-        if shape.len() == 1 { "," } else { "" }
-    )
+    let comma = if shape.len() == 1 { "," } else { "" };
+    format!("({}{comma})", sizes.join(", "))
 }
 
 pub(super) struct Header {

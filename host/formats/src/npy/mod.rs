@@ -22,7 +22,6 @@ mod reader;
 mod writer;
 
 pub use super::binary::Element;
-pub use header::is_npy;
-pub use header::tuple;
+pub use header::{is_npy, tuple};
 pub use reader::Reader;
 pub use writer::{Writer, header, write};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::fortran::Block;
 use super::header::{Header, tuple};
-use crate::binary::{Element, Misfit, Packing, Scalar};
+use crate::binary::{Element, Misfit, Scalar};
 use crate::{Error, Input, InputReader};
 
 const CHUNK_BYTES: usize = 1 << 16;
@@ -67,23 +67,17 @@ impl Reader {
 
     /// Whether the file holds complex numbers, which can be read only as `Complex64`.
     pub fn is_complex(&self) -> bool {
-        matches!(
-            self.packing().scalar,
-            Scalar::ComplexF32 | Scalar::ComplexF64
-        )
+        matches!(self.scalar(), Scalar::ComplexF32 | Scalar::ComplexF64)
     }
 
     /// Whether the file holds signed 16-bit integers.
     pub fn is_i16(&self) -> bool {
-        matches!(self.packing().scalar, Scalar::I16)
+        self.scalar() == Scalar::I16
     }
 
     /// Whether the file holds real floats, which may still all be whole.
     pub fn is_float(&self) -> bool {
-        matches!(
-            self.packing().scalar,
-            Scalar::F16 | Scalar::F32 | Scalar::F64
-        )
+        matches!(self.scalar(), Scalar::F16 | Scalar::F32 | Scalar::F64)
     }
 
     /// The error for a shape that the caller cannot use. `expected` is like `"(shot, sample, 2)"`.
@@ -120,7 +114,7 @@ impl Reader {
         rows: usize,
         values: &mut Vec<T>,
     ) -> Result<Option<Misfit>, Error> {
-        let packing = self.packing();
+        let packing = self.header.packing;
         let wanted = rows * self.row_len();
         let spread_out = self.header.fortran && self.row_len() > 1 && self.rows() > 0;
         let first = self.next_row;
@@ -139,18 +133,16 @@ impl Reader {
             };
             let bytes = bytes.map_err(|cause| Error::reading(&self.path, cause))?;
             if let Err(misfit) = packing.decode(bytes, values) {
-                return Ok(Some(Misfit {
-                    index: values.len(),
-                    ..misfit
-                }));
+                let index = values.len();
+                return Ok(Some(Misfit { index, ..misfit }));
             }
         }
         self.next_row = first + rows;
         Ok(None)
     }
 
-    fn packing(&self) -> Packing {
-        self.header.packing
+    fn scalar(&self) -> Scalar {
+        self.header.packing.scalar
     }
 
     /// numpy's index for a place in C order.

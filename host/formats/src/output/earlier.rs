@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Output;
+use super::staging::entries;
 use super::written::checksum;
 use crate::{Error, stored};
 
@@ -112,11 +113,9 @@ impl Output {
             self.inside(name).is_ok()
                 && checksum(&folder.join(name)) == Some(entry.checksum.clone())
         });
-        let has_list = earlier.files.contains_key(Path::new(SUMMARY));
-        let mut owner = earlier
-            .files
-            .get(Path::new(SUMMARY))
-            .map(|entry| entry.command.clone());
+        let summary = earlier.files.get(Path::new(SUMMARY));
+        let has_list = summary.is_some();
+        let mut owner = summary.map(|entry| entry.command.clone());
 
         // A file that another command has since used, or left alone, may be needed beside its results.
         let is_rerun = origin.is_complete && owner.as_ref() == Some(&origin.command);
@@ -199,10 +198,6 @@ fn unlisted_results(folder: &Path) -> Option<(String, Vec<PathBuf>)> {
 
 /// A name such as `earlier-2-ion-run`, numbered after those that are there.
 fn unused_subfolder(folder: &Path, command: Option<&str>) -> PathBuf {
-    let entries = fs::read_dir(Path::new(".").join(folder))
-        .into_iter()
-        .flatten()
-        .flatten();
     let number = |entry: fs::DirEntry| -> Option<u32> {
         let name = entry.file_name().into_string().ok()?;
         name.strip_prefix("earlier-")?
@@ -211,7 +206,7 @@ fn unused_subfolder(folder: &Path, command: Option<&str>) -> PathBuf {
             .parse()
             .ok()
     };
-    let next = u64::from(entries.filter_map(number).max().unwrap_or(0)) + 1;
+    let next = u64::from(entries(folder).filter_map(number).max().unwrap_or(0)) + 1;
     let words = command
         .unwrap_or("files")
         .split(|c: char| !c.is_alphanumeric());

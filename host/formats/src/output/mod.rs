@@ -148,11 +148,11 @@ impl Output {
         }
         let mut removals = std::mem::take(&mut self.removals);
         removals.retain(|name| !self.is_protected(name));
-        let mut earlier = self.earlier.take();
-        earlier
-            .iter_mut()
-            .try_for_each(|plan| plan.write_list(&self))?;
-        let moves = earlier.map(|plan| plan.moves).unwrap_or_default();
+        let mut moves = Moves::default();
+        if let Some(mut plan) = self.earlier.take() {
+            plan.write_list(&self)?;
+            moves = plan.moves;
+        }
         self.staging.commit(&removals, &moves)
     }
 
@@ -194,12 +194,10 @@ pub fn write(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), E
     if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
         return fs::write(path, contents).map_err(|cause| Error::writing(path, cause));
     }
-    let target = if path.is_symlink() {
-        path.canonicalize().ok()
-    } else {
-        None
+    let path = match path.canonicalize() {
+        Ok(target) if path.is_symlink() => target,
+        _ => path.to_owned(),
     };
-    let path = target.as_deref().unwrap_or(path);
     let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
         return Err(Error::new(path, "this is a folder", "name a file"));
     };

@@ -189,20 +189,16 @@ impl Staging {
         let moved = self.move_all(&names, removals, moves, &mut done);
         if moved.is_ok() {
             self.forget_checkpoint();
-            let subfolder = self.destination.join(&moves.folder);
-            moves
-                .names
-                .iter()
-                .for_each(|name| mend_link(&subfolder.join(name)));
+            for name in &moves.names {
+                mend_link(&self.destination.join(&moves.folder).join(name));
+            }
+            done.clear();
         }
         fs::remove_file(self.root.join(COMMITTING)).ok();
-        let restored = moved.is_ok()
-            || done
-                .iter()
-                .rev()
-                .filter(|(from, to)| fs::rename(to, from).is_err())
-                .count()
-                == 0;
+        let mut restored = true;
+        for (from, to) in done.iter().rev() {
+            restored &= fs::rename(to, from).is_ok();
+        }
         if restored {
             return moved;
         }
@@ -267,13 +263,16 @@ impl Drop for Staging {
     }
 }
 
+/// What `folder` holds, as far as it can be read. The empty path is the current folder.
+pub(super) fn entries(folder: &Path) -> impl Iterator<Item = fs::DirEntry> + use<> {
+    let listing = fs::read_dir(Path::new(".").join(folder));
+    listing.into_iter().flatten().flatten()
+}
+
 fn staging_folders(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
-    let entries = fs::read_dir(Path::new(".").join(folder))
-        .into_iter()
-        .flatten()
-        .flatten();
-    let ours = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX));
-    ours.map(|entry| entry.path())
+    entries(folder)
+        .filter(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX))
+        .map(|entry| entry.path())
 }
 
 /// Removes what killed programs left, unless it holds measured data or earlier results.
@@ -290,9 +289,8 @@ fn sweep(folder: &Path) {
 
 /// Makes a relative link that has moved one folder down lead where it did before.
 fn mend_link(path: &Path) {
-    if let Some(target) = fs::read_link(path)
-        .ok()
-        .filter(|target| target.is_relative())
+    if let Ok(target) = fs::read_link(path)
+        && target.is_relative()
     {
         let _ = fs::remove_file(path).and_then(|()| symlink(Path::new("..").join(target), path));
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -52,18 +52,13 @@ pub(super) fn renew_list(
 /// 64-bit FNV-1a, which unlike the standard hasher is the same in every version of Rust.
 pub(super) fn checksum(path: &Path) -> Option<String> {
     let step = |sum: u64, byte: &u8| (sum ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-    let file = File::open(path.is_file().then_some(path)?).ok()?;
-    let (mut file, mut sum) = (
-        BufReader::with_capacity(1 << 16, file),
-        0xcbf2_9ce4_8422_2325,
-    );
+    let mut file = File::open(path.is_file().then_some(path)?).ok()?;
+    let mut buffer = vec![0; 1 << 16];
+    let mut sum = 0xcbf2_9ce4_8422_2325;
     loop {
-        let bytes = file.fill_buf().ok()?;
-        if bytes.is_empty() {
-            return Some(format!("{sum:016x}"));
+        match file.read(&mut buffer).ok()? {
+            0 => return Some(format!("{sum:016x}")),
+            length => sum = buffer[..length].iter().fold(sum, step),
         }
-        let length = bytes.len();
-        sum = bytes.iter().fold(sum, step);
-        file.consume(length);
     }
 }

@@ -92,14 +92,11 @@ impl Layout {
                 let candidates = comment
                     .into_iter()
                     .chain(first_row.checked_sub(1).map(parse));
-                let nearest = candidates.max_by_key(|header| header.line);
-                (
-                    nearest.map(|header| Header {
-                        doubtful: true,
-                        ..header
-                    }),
-                    first_row,
-                )
+                let mut nearest = candidates.max_by_key(|header| header.line);
+                if let Some(header) = &mut nearest {
+                    header.doubtful = true;
+                }
+                (nearest, first_row)
             }
         };
 

@@ -208,7 +208,7 @@ impl Table {
 
     /// Decides by its names whether a comment or a title is the header.
     fn settle_header(&mut self, names: &[&str]) -> Result<(), Error> {
-        let Some(header) = self.layout.header.take_if(|header| header.doubtful) else {
+        let Some(mut header) = self.layout.header.take_if(|header| header.doubtful) else {
             return Ok(());
         };
         let found = names
@@ -221,10 +221,8 @@ impl Table {
         let harmless = header.names.len() > self.width() && places.is_sorted();
         if header.fits && (most || (found > 0 && !header.spaced)) {
             Arc::make_mut(&mut self.context).names = header.names.clone();
-            self.layout.header = Some(Header {
-                doubtful: false,
-                ..header
-            });
+            header.doubtful = false;
+            self.layout.header = Some(header);
         } else if most && !harmless {
             let found = format!(
                 "the header has {} names, but the rows have {} cells",

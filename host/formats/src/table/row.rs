@@ -82,12 +82,10 @@ impl Row {
     }
 
     fn describe(&self, column: usize) -> String {
-        let name = self
-            .context
-            .names
-            .get(column)
-            .filter(|name| !name.is_empty());
-        let name = name.map(|name| format!(" ({name})")).unwrap_or_default();
+        let name = match self.context.names.get(column) {
+            Some(name) if !name.is_empty() => format!(" ({name})"),
+            _ => String::new(),
+        };
         match self.text(column) {
             "" => format!("column {}{name} is empty", column + 1),
             text => format!("column {}{name} holds {}", column + 1, quoted(text)),

@@ -7,6 +7,8 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
+pub use reader::read;
+
 use super::text::Lines;
 use super::{Error, Input};
 
@@ -46,11 +48,6 @@ impl Network {
             from_first.step_by(self.ports.pow(2)).copied().collect()
         })
     }
-}
-
-/// Reads a file. Noise parameters and reference impedances are skipped.
-pub fn read(input: impl Into<Input>) -> Result<Network, Error> {
-    reader::read(&input.into())
 }
 
 /// Whether a file is Touchstone, by its extension or else by its first line that is no comment.

@@ -1,14 +1,13 @@
 //! The keywords and the data of a Touchstone file.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use num_complex::Complex64;
 
 use super::options::Options;
 use super::{Network, REFLECTION, SIMULATED, ports_in_name};
-use crate::Input;
 use crate::text::Lines;
-use crate::{Error, number, quoted};
+use crate::{Error, Input, number, quoted};
 
 const MOST_PORTS: usize = 256;
 /// A line of noise parameters: a frequency, the least noise, its reflection, and a resistance.
@@ -32,8 +31,9 @@ enum Part {
     Ended,
 }
 
-struct Reader<'a> {
-    path: &'a Path,
+#[derive(Default)]
+struct Reader {
+    path: PathBuf,
     line: u64,
     part: Part,
     options: Option<Options>,
@@ -47,21 +47,14 @@ struct Reader<'a> {
     network: Network,
 }
 
-pub(super) fn read(input: &Input) -> Result<Network, Error> {
-    let path = input.name();
+/// Reads a file. Noise parameters and reference impedances are skipped.
+pub fn read(input: impl Into<Input>) -> Result<Network, Error> {
+    let input = input.into();
     let mut reader = Reader {
-        path,
-        line: 0,
-        part: Part::default(),
-        options: None,
-        matrix: Matrix::default(),
-        two_ports_by_rows: false,
-        promised: None,
-        pending: Vec::new(),
-        pending_line: 0,
-        network: Network::default(),
+        path: input.name().to_owned(),
+        ..Reader::default()
     };
-    reader.network.ports = ports_in_name(path).unwrap_or(0);
+    reader.network.ports = ports_in_name(input.name()).unwrap_or(0);
     for line in Lines::open(input)? {
         let line = line?;
         reader.line = line.number;
@@ -73,7 +66,7 @@ pub(super) fn read(input: &Input) -> Result<Network, Error> {
     reader.finish()
 }
 
-impl Reader<'_> {
+impl Reader {
     fn take(&mut self, content: &str) -> Result<(), Error> {
         let keyword = content
             .strip_prefix('[')
@@ -151,11 +144,8 @@ impl Reader<'_> {
             self.settle_ports(numbers.len())?;
             // In version 1, only a frequency that does not rise marks the noise parameters.
             let hz = number::times_power_of_ten(numbers[0], options.exponent);
-            let falls = self
-                .network
-                .frequencies
-                .last()
-                .is_some_and(|&last| hz <= last);
+            let last = self.network.frequencies.last();
+            let falls = last.is_some_and(|&last| hz <= last);
             if falls && self.network.ports == 2 && numbers.len() == NOISE_NUMBERS {
                 self.part = Part::Ended;
                 return Ok(());
@@ -227,11 +217,11 @@ impl Reader<'_> {
         }
         if found == 0 {
             let remedy = "export it again; version 2 needs [Network Data] above the numbers";
-            return Err(Error::new(self.path, "it holds no S-parameters", remedy));
+            return Err(Error::new(&self.path, "it holds no S-parameters", remedy));
         }
         match self.promised {
             Some(promised) if promised != found => Err(Error::new(
-                self.path,
+                &self.path,
                 format!("it holds {found} frequencies, and [Number of Frequencies] is {promised}"),
                 "copy or export it again",
             )),
@@ -252,6 +242,6 @@ impl Reader<'_> {
     }
 
     fn fault(&self, found: impl Into<String>, remedy: &str) -> Error {
-        Error::new(self.path, found, remedy).at_line(self.line)
+        Error::new(&self.path, found, remedy).at_line(self.line)
     }
 }

@@ -1,35 +1,8 @@
 //! Whether a route meets its timing, from the file that nextpnr's `--report` writes.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Deserialize;
-
-#[derive(Debug, Deserialize)]
-pub(super) struct Report {
-    fmax: BTreeMap<String, Rate>,
-    critical_paths: Vec<Path>,
-}
-
-/// In megahertz.
-#[derive(Debug, Deserialize)]
-struct Rate {
-    achieved: f64,
-    constraint: f64,
-}
-
-/// The slowest path from one clock edge to another, such as `posedge bus_clk`.
-#[derive(Debug, Deserialize)]
-struct Path {
-    from: String,
-    to: String,
-    path: Vec<Step>,
-}
-
-#[derive(Debug, Deserialize)]
-struct Step {
-    delay: f64,
-}
+use crate::route::{Path, Report};
 
 /// The slowest path within a clock or between two, and the time that it may take.
 #[derive(Debug)]
@@ -47,7 +20,7 @@ impl fmt::Display for Check {
 }
 
 impl Report {
-    pub fn checks(&self) -> Vec<Check> {
+    pub(super) fn checks(&self) -> Vec<Check> {
         let within = self.fmax.iter().map(|(clock, rate)| Check {
             clocks: plain(clock).to_owned(),
             takes_ns: 1000.0 / rate.achieved,
@@ -60,7 +33,7 @@ impl Report {
     }
 
     /// What is too slow, in words.
-    pub fn misses(&self) -> Vec<String> {
+    pub(super) fn misses(&self) -> Vec<String> {
         if self.fmax.is_empty() {
             return vec!["nextpnr timed no clock".to_owned()];
         }
@@ -94,14 +67,15 @@ mod tests {
     use super::*;
 
     fn misses(data_mhz: f64, crossing_ns: f64) -> Vec<String> {
-        let steps = json!([{ "delay": 0.5 }, { "delay": crossing_ns - 0.5 }]);
+        let step = |ns: f64| json!({ "type": "logic", "delay": ns, "to": { "cell": "" } });
+        let steps = [step(0.5), step(crossing_ns - 0.5)];
         let report = json!({
             "fmax": {
                 "$glbnet$bus": { "achieved": 90.0, "constraint": 50.0 },
                 "$glbnet$data": { "achieved": data_mhz, "constraint": 100.0 },
             },
             "critical_paths": [
-                { "from": "<async>", "to": "posedge $glbnet$bus", "path": [{ "delay": 99.0 }] },
+                { "from": "<async>", "to": "posedge $glbnet$bus", "path": [step(99.0)] },
                 { "from": "posedge $glbnet$data", "to": "posedge $glbnet$bus", "path": steps },
             ],
         });

@@ -9,8 +9,8 @@ use askama::Template;
 use qreadout_rtl::boards::Gateware;
 
 use super::ToolError;
+use super::route::Report;
 use super::tool::Tool;
-use closure::Report;
 use qreadout_formats::{self as files, Output};
 
 /// What builds a prepared folder, when run inside it.
@@ -73,7 +73,7 @@ pub fn build(gateware: &Gateware, folder: &Path) -> Result<(), ToolError> {
     };
     let run = |tool: &Tool, arguments: &str| {
         let arguments: Vec<&str> = arguments.split(' ').collect();
-        tool.run_in(folder, &arguments).map(drop)
+        tool.run(folder, &arguments).map(drop)
     };
     let reports = folder.join("reports");
     fs::create_dir_all(&reports).map_err(ToolError::at(&reports))?;
@@ -86,11 +86,10 @@ pub fn build(gateware: &Gateware, folder: &Path) -> Result<(), ToolError> {
         eprintln!("Placing and routing from seed {seed}, which takes minutes");
         let routing = format!("{} --timing-allow-fail --seed {seed}", steps.routing());
         run(&nextpnr, &routing)?;
-        let report: Report = nextpnr.result_in(folder, TIMING)?;
-        report
-            .checks()
-            .iter()
-            .for_each(|check| eprintln!("  {check}"));
+        let report: Report = nextpnr.result(folder, TIMING)?;
+        for check in report.checks() {
+            eprintln!("  {check}");
+        }
         misses = report.misses();
         if misses.is_empty() {
             break;

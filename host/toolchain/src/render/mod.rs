@@ -17,13 +17,8 @@ const MANIFEST_FORMAT: u32 = 1;
 pub fn render(parameters: &Parameters, hardware: &Hardware, out: &mut Output) -> Result<()> {
     let design = &hardware.design;
     write_manifest(&manifest(parameters, hardware, design, out)?, out)?;
-    write_registers(
-        "registers",
-        &design.top,
-        parameters,
-        &hardware.registers,
-        out,
-    )
+    let top = &design.top;
+    write_registers("registers", top, parameters, &hardware.registers, out)
 }
 
 /// Adds the Verilog of `design`, which is the instrument or holds it, and gives its manifest.
@@ -75,8 +70,7 @@ pub(super) fn write_registers(
         json.map_err(|cause| Error::new(&name, cause.to_string(), "report this as a bug"))?;
     out.write(name, json)?;
     out.write(format!("{stem}.h"), registers.to_c_header(owner))?;
-    out.write(format!("{stem}.md"), title + &registers.to_markdown())?;
-    Ok(())
+    out.write(format!("{stem}.md"), title + &registers.to_markdown())
 }
 
 fn write_verilog(design: &Design, folder: &str, out: &Output) -> Result<Vec<String>> {
