@@ -51,13 +51,11 @@ impl Analogue {
     /// Sets the pump's generator, or switches it off.
     pub fn set_pump(&self, generator: &mut dyn Generator) -> Result<(), Error> {
         self.check()?;
-        Ok(match self.pump_enable {
-            PUMP_ON => generator.set_tone(Tone::new(
-                1e3 * self.pump_freq as f64,
-                self.pump_power as f64 / 100.0,
-            )),
-            _ => generator.switch_off(),
-        }?)
+        if self.pump_enable != PUMP_ON {
+            return Ok(generator.switch_off()?);
+        }
+        let (hz, dbm) = (1e3 * self.pump_freq as f64, self.pump_power as f64 / 100.0);
+        Ok(generator.set_tone(Tone::new(hz, dbm))?)
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -75,20 +73,15 @@ impl Analogue {
         ];
         for (key, value, low, high, unit) in ranges {
             if !(low..=high).contains(&value) {
-                return Some((
-                    key,
-                    format!("`{key}` is {value}{unit}"),
-                    format!("give {low} to {high}{unit}"),
-                ));
+                let found = format!("`{key}` is {value}{unit}");
+                return Some((key, found, format!("give {low} to {high}{unit}")));
             }
         }
-        let found = format!("`pump_enable` is {:#04x}", self.pump_enable);
-        (![0, PUMP_ON].contains(&self.pump_enable)).then(|| {
-            (
-                "pump_enable",
-                found,
-                "give 0x11 for on, or 0x00 for off".into(),
-            )
-        })
+        if ![0, PUMP_ON].contains(&self.pump_enable) {
+            let found = format!("`pump_enable` is {:#04x}", self.pump_enable);
+            let remedy = "give 0x11 for on, or 0x00 for off";
+            return Some(("pump_enable", found, remedy.into()));
+        }
+        None
     }
 }

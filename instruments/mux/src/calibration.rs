@@ -111,14 +111,10 @@ impl Calibration {
         };
         let qubits = self.filters.len();
         if let Some(remedy) = remedy_for_qubits(qubits, sizes) {
-            return whole(
-                "qubit",
-                format!(
-                    "there are filters for {qubits} qubits, and the design reads {}",
-                    sizes.qubits
-                ),
-                remedy,
-            );
+            let room = sizes.qubits;
+            let found =
+                format!("there are filters for {qubits} qubits, and the design reads {room}");
+            return whole("qubit", found, remedy);
         }
         if self.lines.len() != qubits {
             let found = format!(
@@ -132,55 +128,30 @@ impl Calibration {
                 "the offset {} does not fit a sample of {} bits",
                 self.offset, sizes.sample_bits
             );
-            return whole(
-                "offset",
-                found,
-                format!("use 'design.sample_bits={}'", bits_of(self.offset.into())),
-            );
+            let remedy = format!("use 'design.sample_bits={}'", bits_of(self.offset.into()));
+            return whole("offset", found, remedy);
         }
-        let constant = self.constant_weight().is_some();
-        let of_qubit = |qubit: usize| {
-            let (key, found, remedy) = self
-                .filter_misfit(&self.filters[qubit], sizes, constant)
-                .or_else(|| {
-                    let fits = |slope: i16| {
-                        (-DecisionLine::STEEPEST - 1..=DecisionLine::STEEPEST).contains(&slope)
-                    };
-                    let steep = self.lines[qubit]
-                        .iter()
-                        .any(|line| !fits(line.a) || !fits(line.b));
-                    steep.then(|| {
-                        (
-                            "lines",
-                            "has a line whose a or b is not from -2048 to 2047".into(),
-                            "scale the line down".into(),
-                        )
-                    })
-                })?;
+        (0..qubits).find_map(|qubit| self.qubit_misfit(qubit, sizes))
+    }
+
+    fn qubit_misfit(&self, qubit: usize, sizes: Sizes) -> Option<Misfit> {
+        let refuse = |key, found: String, remedy: &str| {
             Some(Misfit {
                 qubit: Some(qubit),
                 key,
                 found: format!("qubit {qubit} {found}"),
-                remedy,
+                remedy: remedy.to_owned(),
             })
         };
-        (0..qubits).find_map(of_qubit)
-    }
-
-    fn filter_misfit(
-        &self,
-        filter: &Filter,
-        sizes: Sizes,
-        constant: bool,
-    ) -> Option<(&'static str, String, String)> {
-        let refuse = |key, found: String, remedy: &str| Some((key, found, remedy.to_owned()));
-        let most_weights = if constant {
+        let slopes = -DecisionLine::STEEPEST - 1..=DecisionLine::STEEPEST;
+        let fits = |line: &DecisionLine| slopes.contains(&line.a) && slopes.contains(&line.b);
+        let most_weights = if self.constant_weight().is_some() {
             u16::MAX.into()
         } else {
             Sizes::WEIGHTS
         };
         let held = self.samples_per_weight;
-        match filter {
+        match &self.filters[qubit] {
             Filter::Stored(_) if sizes.computed => refuse(
                 "i",
                 "has stored coefficients, and the design computes them".into(),
@@ -226,6 +197,11 @@ impl Calibration {
                 "frequency",
                 format!("has the frequency {frequency} and the phase {phase}"),
                 "give a frequency below 2^20 and a phase below 2^12",
+            ),
+            _ if !self.lines[qubit].iter().all(fits) => refuse(
+                "lines",
+                "has a line whose a or b is not from -2048 to 2047".into(),
+                "scale the line down",
             ),
             _ => None,
         }

@@ -74,33 +74,26 @@ impl Calibration {
     pub(super) fn to_text(&self) -> Result<String, Error> {
         let used = if self.three_states { 3 } else { 1 };
         let qubit = |(filter, lines): (&Filter, &[DecisionLine; 3])| {
-            let lines = lines[..used]
-                .iter()
-                .map(|line| (line.a, line.b, line.c))
-                .collect();
+            let mut qubit = Qubit::default();
+            for line in &lines[..used] {
+                qubit.lines.push((line.a, line.b, line.c));
+            }
             match filter {
                 Filter::Stored(pairs) => {
-                    let [i, q] =
-                        [0, 1].map(|part| Some(pairs.iter().map(|pair| pair[part]).collect()));
-                    Qubit {
-                        lines,
-                        i,
-                        q,
-                        ..Qubit::default()
-                    }
+                    qubit.i = Some(pairs.iter().map(|[i, _]| *i).collect());
+                    qubit.q = Some(pairs.iter().map(|[_, q]| *q).collect());
                 }
                 Filter::Computed {
                     frequency,
                     phase,
                     weights,
-                } => Qubit {
-                    lines,
-                    frequency: Some(*frequency),
-                    phase: Some(*phase),
-                    weights: Some(weights.clone()),
-                    ..Qubit::default()
-                },
+                } => {
+                    qubit.frequency = Some(*frequency);
+                    qubit.phase = Some(*phase);
+                    qubit.weights = Some(weights.clone());
+                }
             }
+            qubit
         };
         let computed = matches!(self.filters.first(), Some(Filter::Computed { .. }));
         let file = File {
@@ -147,15 +140,11 @@ impl Calibration {
                     "give one [a, b, c] for two states, and three for three",
                 ));
             }
-            let line = |n: usize| {
-                qubit
-                    .lines
-                    .get(n)
-                    .map_or(DecisionLine::default(), |&(a, b, c)| {
-                        DecisionLine::new(a, b, c)
-                    })
-            };
-            calibration.lines.push([0, 1, 2].map(line));
+            let mut lines = [DecisionLine::default(); 3];
+            for (line, &(a, b, c)) in lines.iter_mut().zip(&qubit.lines) {
+                *line = DecisionLine::new(a, b, c);
+            }
+            calibration.lines.push(lines);
             calibration.filters.push(qubit.filter(&origin)?);
         }
         match calibration.misfit(sampling.sizes) {

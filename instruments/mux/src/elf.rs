@@ -8,6 +8,7 @@ use elf::{ElfBytes, abi};
 use qreadout_rtl::mux::Sizes;
 
 use super::Program;
+use super::driver::words;
 use qreadout_formats::{Error, Input};
 
 const MOST_BYTES: u64 = 64 << 20;
@@ -29,14 +30,7 @@ impl Program {
     /// These waveforms, with an RV32I executable in both processors. Their `processor` register
     /// tells the program which of them runs it.
     pub fn with_elf(self, input: impl Into<Input>) -> Result<Self, Error> {
-        let [code, data] = memories(&input.into())?.map(|bytes| {
-            let words = bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&word| u32::from_le_bytes(word));
-            words.collect::<Vec<u32>>()
-        });
+        let [code, data] = memories(&input.into())?.map(|bytes| words(bytes.into_iter(), 4));
         Ok(Self {
             code: [code.clone(), code],
             data: [data.clone(), data],
@@ -49,16 +43,13 @@ impl Program {
     }
 }
 
-/// The bytes of the program memory and of the data memory, in whole words.
+/// The bytes of the program memory and of the data memory.
 fn memories(input: &Input) -> Result<[Vec<u8>; 2], Error> {
     let (path, bytes) = (input.name(), first_bytes(input, MOST_BYTES)?);
     let refuse = |found: &str, remedy: &str| Err(Error::new(path, found, remedy));
     let damaged = |cause| {
-        Error::new(
-            path,
-            format!("the ELF file is damaged: {cause}"),
-            "build it again",
-        )
+        let found = format!("the ELF file is damaged: {cause}");
+        Error::new(path, found, "build it again")
     };
     let file = ElfBytes::<AnyEndian>::minimal_parse(&bytes).map_err(damaged)?;
     let header = file.ehdr;
@@ -81,48 +72,36 @@ fn memories(input: &Input) -> Result<[Vec<u8>; 2], Error> {
         return refuse("this is not a linked, static executable", LAYOUT);
     }
     if header.e_entry != 0 {
-        return refuse(
-            &format!(
-                "the entry is at {:#x}, and the processors start at 0",
-                header.e_entry
-            ),
-            LAYOUT,
-        );
+        let entry = header.e_entry;
+        let found = format!("the entry is at {entry:#x}, and the processors start at 0");
+        return refuse(&found, LAYOUT);
     }
 
     let mut memories = [Vec::new(), Vec::new()];
     let segments = file.segments().into_iter().flatten();
     for segment in segments.filter(|segment| segment.p_type == abi::PT_LOAD && segment.p_memsz > 0)
     {
-        let is_data = segment.p_vaddr >= Sizes::DATA_ADDRESS.into();
+        let address = segment.p_vaddr;
+        let is_data = address >= Sizes::DATA_ADDRESS.into();
         let (name, base) = if is_data {
             ("data", Sizes::DATA_ADDRESS)
         } else {
             ("code", 0)
         };
         let contents = file.segment_data(&segment).map_err(damaged)?;
-        let (start, room) = (
-            segment.p_vaddr - u64::from(base),
-            u64::from(Sizes::MEMORY_BYTES),
-        );
+        let (start, room) = (address - u64::from(base), u64::from(Sizes::MEMORY_BYTES));
         let end = start + segment.p_memsz.max(segment.p_filesz);
         if start >= room || (!is_data && segment.p_flags & abi::PF_X == 0) {
-            return refuse(
-                &format!(
-                    "there is a segment at {:#x}, where the program cannot use it",
-                    segment.p_vaddr
-                ),
-                LAYOUT,
-            );
+            let found =
+                format!("there is a segment at {address:#x}, where the program cannot use it");
+            return refuse(&found, LAYOUT);
         }
         if end > room {
-            return refuse(
-                &format!("the {name} takes {end} bytes, and its memory holds {room}"),
-                "make it smaller",
-            );
+            let found = format!("the {name} takes {end} bytes, and its memory holds {room}");
+            return refuse(&found, "make it smaller");
         }
         let memory = &mut memories[usize::from(is_data)];
-        memory.resize(memory.len().max(end.next_multiple_of(4) as usize), 0);
+        memory.resize(memory.len().max(end as usize), 0);
         memory[start as usize..][..contents.len()].copy_from_slice(contents);
     }
     if memories[0].is_empty() {

@@ -27,26 +27,20 @@ pub(super) fn planes(
             .x_axis("I", "")
             .y_axis("Q", "");
         for class in (0..4).map(Some).chain([None]) {
-            let (points, label) = (
-                points(class),
-                class.map_or(String::new(), |class| format!("{name} {class}")),
-            );
+            let points = points(class);
+            let label = class.map_or(String::new(), |class| format!("{name} {class}"));
             if !points.is_empty() {
                 plot = plot
                     .points(&label, points)
                     .colour(class.unwrap_or(0).into());
             }
         }
-        let lines = calibration
-            .lines
-            .get(qubit)
-            .into_iter()
-            .flatten()
-            .take(if calibration.three_states { 3 } else { 1 });
-        let drawn = lines.filter(|line| (line.a, line.b) != (0, 0));
-        drawn.fold(plot, |plot, line| {
-            plot.boundary("", line.a.into(), line.b.into(), -f64::from(line.c))
-        })
+        let used = if calibration.three_states { 3 } else { 1 };
+        let lines = calibration.lines.get(qubit).into_iter().flatten();
+        for line in lines.take(used).filter(|line| (line.a, line.b) != (0, 0)) {
+            plot = plot.boundary("", line.a.into(), line.b.into(), -f64::from(line.c));
+        }
+        plot
     };
     Section::new("I and Q")
         .text(format!(
@@ -97,10 +91,8 @@ pub(super) fn excited_by_acquisition(excited: &[Vec<f64>]) -> Section {
 
 pub(super) fn agreement(agreement: &Agreement, float: Option<&[f64]>) -> Section {
     let (crosstalk, fidelities) = (agreement.crosstalk(), agreement.fidelities());
-    let has_third = agreement
-        .confusions()
-        .iter()
-        .any(|confusion| confusion[2].iter().sum::<u64>() > 0);
+    let confusions = agreement.confusions();
+    let has_third = confusions.iter().any(|confusion| confusion[2] != [0; 4]);
     let states = 2 + usize::from(has_third);
     let header = [
         "Qubit",
@@ -111,19 +103,15 @@ pub(super) fn agreement(agreement: &Agreement, float: Option<&[f64]>) -> Section
     ];
     let header = header.into_iter().take(2 + states);
     let mut table = Table::new(header.chain(float.map(|_| "Floating-point fidelity")));
-    for (qubit, confusion) in agreement.confusions().iter().enumerate() {
+    for (qubit, confusion) in confusions.iter().enumerate() {
         let wrong = |state: usize| {
             1.0 - confusion[state][state] as f64 / confusion[state].iter().sum::<u64>() as f64
         };
-        let figures = [fidelities[qubit]]
-            .into_iter()
-            .chain((0..states).map(wrong))
-            .chain(float.map(|float| float[qubit]));
-        table.push(
-            [qubit.to_string()]
-                .into_iter()
-                .chain(figures.map(|figure| format!("{figure:.4}"))),
-        );
+        let mut figures = vec![fidelities[qubit]];
+        figures.extend((0..states).map(wrong));
+        figures.extend(float.map(|float| float[qubit]));
+        let cells = figures.iter().map(|figure| format!("{figure:.4}"));
+        table.push([qubit.to_string()].into_iter().chain(cells));
     }
     let errors = fidelities
         .iter()
@@ -141,36 +129,28 @@ pub(super) fn agreement(agreement: &Agreement, float: Option<&[f64]>) -> Section
     });
     let edges = (-0.5, crosstalk.len() as f64 - 0.5);
     let image = Image::heat_map(crosstalk.len(), cells, edges, edges).colour_bar("Change", "%");
-    let section = Section::new("Fidelity and crosstalk")
+    let mut section = Section::new("Fidelity and crosstalk")
         .text("Crosstalk is how much likelier a qubit is to read excited when another is prepared so. With few shots, most of it is chance.")
         .plot(errors);
-    match crosstalk.len() {
-        1 => section.table(table),
-        _ => section
-            .plot(
-                Plot::new("Crosstalk")
-                    .x_axis("Qubit prepared", "")
-                    .x_names(0..crosstalk.len())
-                    .y_axis("Qubit read", "")
-                    .image(image),
-            )
-            .table(table),
+    if crosstalk.len() != 1 {
+        let plot = Plot::new("Crosstalk")
+            .x_axis("Qubit prepared", "")
+            .x_names(0..crosstalk.len())
+            .y_axis("Qubit read", "");
+        section = section.plot(plot.image(image));
     }
+    section.table(table)
 }
 
 /// The size of each filter along its window.
 pub(super) fn filters(calibration: &Calibration, sampling: &Sampling) -> Section {
     let plot = |(qubit, filter)| {
         let [taps, _] = Taps::new(filter, calibration.samples_per_weight).parts;
-        let (block, scale) = (
-            taps.len().div_ceil(64).max(16),
-            if sampling.sizes.computed { 128.0 } else { 1.0 },
-        );
+        let block = taps.len().div_ceil(64).max(16);
+        let scale = if sampling.sizes.computed { 128.0 } else { 1.0 };
         let point = |(n, taps): (usize, &[i16])| {
-            let largest = taps
-                .iter()
-                .map(|tap| f64::from(tap.abs()))
-                .fold(0.0, f64::max);
+            let sizes = taps.iter().map(|tap| f64::from(tap.abs()));
+            let largest = sizes.fold(0.0, f64::max);
             ((n * block) as f64 / sampling.sample_hz(), largest / scale)
         };
         let points = taps.chunks(block).enumerate().map(point);

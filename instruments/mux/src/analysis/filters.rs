@@ -30,12 +30,8 @@ pub(super) fn design(responses: &Responses) -> Vec<Design> {
         .map(|response| whitened(response, &responses.noise))
         .unzip();
     let overlap = |a: usize, b: usize| {
-        white[a]
-            .iter()
-            .zip(&white[b])
-            .map(|(a, b)| (a * b.conj()).re)
-            .sum::<f64>()
-            / size as f64
+        let bins = white[a].iter().zip(&white[b]);
+        bins.map(|(a, b)| (a * b.conj()).re).sum::<f64>() / size as f64
     };
     let overlaps = DMatrix::from_fn(each.len(), each.len(), overlap);
     let inverse = fourier::inverse(size);
@@ -54,11 +50,10 @@ pub(super) fn design(responses: &Responses) -> Vec<Design> {
             overlaps[(others[a], others[b])] + if a == b { prior(others[a]) } else { 0.0 }
         });
         let with_own = DVector::from_fn(others.len(), |a, _| overlaps[(others[a], own)]);
-        let shares = among
-            .cholesky()
-            .map_or(DVector::zeros(others.len()), |factor| {
-                factor.solve(&with_own)
-            });
+        let shares = match among.cholesky() {
+            Some(factor) => factor.solve(&with_own),
+            None => DVector::zeros(others.len()),
+        };
 
         let bin = |bin: usize| {
             let leak: Complex64 = others
@@ -95,21 +90,13 @@ pub(super) fn design(responses: &Responses) -> Vec<Design> {
 ///
 /// Unshrunk, a filter of many samples from few shots would mostly fit their noise.
 fn whitened(response: &Response, noise: &[f64]) -> (Vec<Complex64>, f64) {
-    let white: Vec<Complex64> = response
-        .spectrum
-        .iter()
-        .zip(noise)
-        .map(|(bin, noise)| bin / noise.sqrt())
-        .collect();
+    let bins = response.spectrum.iter().zip(noise);
+    let white: Vec<Complex64> = bins.map(|(bin, noise)| bin / noise.sqrt()).collect();
     let own_noise = response.uncertainty * noise.len() as f64;
     let ratios: Vec<f64> = white.iter().map(|bin| bin.norm_sqr() / own_noise).collect();
     let nearby = smoothed(&ratios, 2);
-    let faint: Vec<f64> = ratios
-        .iter()
-        .zip(&nearby)
-        .filter(|(_, nearby)| **nearby <= SIGNIFICANT)
-        .map(|(ratio, _)| *ratio)
-        .collect();
+    let faint = (0..ratios.len()).filter(|&bin| nearby[bin] <= SIGNIFICANT);
+    let faint: Vec<f64> = faint.map(|bin| ratios[bin]).collect();
     // Half the bins of a real signal are independent, and their mean must stand out by 3 σ.
     let (count, sum) = (faint.len() as f64, faint.iter().sum::<f64>());
     let background = if sum > count + 3.0 * (2.0 * count).sqrt() {
@@ -125,14 +112,8 @@ fn whitened(response: &Response, noise: &[f64]) -> (Vec<Complex64>, f64) {
     };
     let gains: Vec<f64> = nearby.into_iter().map(gain).collect();
     let error = (response.uncertainty * gains.iter().map(|gain| gain * gain).sum::<f64>()).sqrt();
-    (
-        white
-            .iter()
-            .zip(gains)
-            .map(|(bin, gain)| bin * gain)
-            .collect(),
-        error,
-    )
+    let shrunk = white.iter().zip(gains).map(|(bin, gain)| bin * gain);
+    (shrunk.collect(), error)
 }
 
 pub(super) fn strongest(values: impl Iterator<Item = f64>) -> usize {

@@ -1,5 +1,6 @@
 //! The best that a simulated chip can be read, to compare the gateware with.
 
+use super::statistics::dot;
 use crate::physics::Chip;
 
 /// Floating-point matched filters that know the chip's echoes exactly, and so need no calibration.
@@ -15,25 +16,14 @@ impl IdealFilters {
         let qubits = chip.prepared(0).len();
         let ground = chip.ideal_echo(&vec![0; qubits]);
         let response = |excited: usize| {
-            let states: Vec<u8> = (0..qubits)
-                .map(|qubit| u8::from(qubit == excited))
-                .collect();
-            chip.ideal_echo(&states)
-                .iter()
-                .zip(&ground)
-                .map(|(excited, ground)| excited - ground)
-                .collect()
+            let mut states = vec![0; qubits];
+            states[excited] = 1;
+            let echo = chip.ideal_echo(&states);
+            (0..echo.len()).map(|n| echo[n] - ground[n]).collect()
         };
         let responses: Vec<Vec<f64>> = (0..qubits).map(response).collect();
-        let middle = (0..ground.len())
-            .map(|n| {
-                ground[n]
-                    + responses
-                        .iter()
-                        .map(|response| response[n] / 2.0)
-                        .sum::<f64>()
-            })
-            .collect();
+        let halves = |n: usize| responses.iter().map(|each| each[n] / 2.0).sum::<f64>();
+        let middle = (0..ground.len()).map(|n| ground[n] + halves(n)).collect();
         Self { responses, middle }
     }
 
@@ -43,16 +33,7 @@ impl IdealFilters {
             .zip(&self.middle)
             .map(|(&code, middle)| f64::from(code) - middle)
             .collect();
-        let state = |response: &Vec<f64>| {
-            u8::from(
-                response
-                    .iter()
-                    .zip(&centred)
-                    .map(|(a, b)| a * b)
-                    .sum::<f64>()
-                    > 0.0,
-            )
-        };
+        let state = |response: &Vec<f64>| u8::from(dot(response, &centred) > 0.0);
         self.responses.iter().map(state).collect()
     }
 }

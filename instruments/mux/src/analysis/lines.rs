@@ -20,10 +20,8 @@ pub(super) struct Clouds {
 
 impl Clouds {
     pub fn add(&mut self, label: u8, [i, q]: [i64; 2]) {
-        let (cloud, point) = (
-            &mut self.states[usize::from(label.min(2))],
-            Vector2::new(i as f64, q as f64),
-        );
+        let cloud = &mut self.states[usize::from(label.min(2))];
+        let point = Vector2::new(i as f64, q as f64);
         let before = point - cloud.mean;
         cloud.shots += 1.0;
         cloud.mean += before / cloud.shots;
@@ -53,11 +51,8 @@ impl Clouds {
             });
             // The coarse scale rounds down.
             let middle = ((from.mean + to.mean) / 2.0).add_scalar((1.0 - unit) / 2.0) / unit;
-            DecisionLine::new(
-                a,
-                b,
-                (-f64::from(a) * middle.x - f64::from(b) * middle.y).round() as i32,
-            )
+            let c = -f64::from(a) * middle.x - f64::from(b) * middle.y;
+            DecisionLine::new(a, b, c.round() as i32)
         })
     }
 }

@@ -68,7 +68,6 @@ where
     I: Iterator<Item = Result<Shot, Error>>,
 {
     let sizes = options.sizes;
-    let input = |shot: &Shot| model::input(&shot.samples, options.offset, sizes.sample_bits);
     let (windows, designs) = design(open(), options)?;
     let longest = windows.iter().max().copied().unwrap_or(0);
     let held = longest
@@ -78,18 +77,11 @@ where
 
     let mut peaks = vec![127.0; designs.len()];
     loop {
-        let quantised = |((design, &window), &peak)| match sizes.computed {
-            true => quantise::computed(design, window, held, peak),
-            false => quantise::stored(design, window, peak),
+        let quantised = |qubit: usize| match sizes.computed {
+            true => quantise::computed(&designs[qubit], windows[qubit], held, peaks[qubit]),
+            false => quantise::stored(&designs[qubit], windows[qubit], peaks[qubit]),
         };
-        let mut calibration = Calibration::new(
-            designs
-                .iter()
-                .zip(&windows)
-                .zip(&peaks)
-                .map(quantised)
-                .collect(),
-        );
+        let mut calibration = Calibration::new((0..designs.len()).map(quantised).collect());
         (calibration.offset, calibration.samples_per_weight) = (options.offset, held as u32);
         let taps: Vec<Taps> = calibration
             .filters
@@ -99,7 +91,7 @@ where
         let mut clouds = vec![Clouds::default(); taps.len()];
         for shot in open() {
             let shot = shot?;
-            let samples = input(&shot);
+            let samples = model::input(&shot.samples, options.offset, sizes.sample_bits);
             for ((clouds, taps), &label) in clouds.iter_mut().zip(&taps).zip(&shot.labels) {
                 clouds.add(label, taps.sums(&samples));
             }
@@ -109,10 +101,8 @@ where
         let mut shrunk = false;
         for (peak, clouds) in peaks.iter_mut().zip(&clouds) {
             if clouds.largest > LARGEST_COARSE && *peak > 1.0 {
-                (*peak, shrunk) = (
-                    (0.9 * *peak * LARGEST_COARSE / clouds.largest).max(1.0),
-                    true,
-                );
+                *peak = (0.9 * *peak * LARGEST_COARSE / clouds.largest).max(1.0);
+                shrunk = true;
             }
         }
         if !shrunk {
@@ -163,17 +153,6 @@ fn design(
     Ok((windows, designs.into_values().collect()))
 }
 
-fn windows(samples: usize, qubits: usize, options: &Options) -> Vec<usize> {
-    (0..qubits)
-        .map(|qubit| {
-            options
-                .windows
-                .get(qubit)
-                .map_or(samples, |&window| window.clamp(1, samples))
-        })
-        .collect()
-}
-
 /// Checks by the first shot that the design can hold the result.
 fn checked_windows(shot: &Shot, options: &Options) -> Result<Vec<usize>, Error> {
     let (samples, qubits, sizes) = (shot.samples.len(), shot.labels.len(), options.sizes);
@@ -188,7 +167,10 @@ fn checked_windows(shot: &Shot, options: &Options) -> Result<Vec<usize>, Error> 
             sizes.qubits
         )));
     }
-    let windows = windows(samples, qubits, options);
+    let mut windows = vec![samples; qubits];
+    for (window, given) in windows.iter_mut().zip(&options.windows) {
+        *window = (*given).clamp(1, samples);
+    }
     let longest = windows.iter().copied().max().unwrap_or(0);
     let (room, other) = match sizes.computed {
         true => (Sizes::WEIGHTS * 16 * sizes.lanes, ""),

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::filters::{Design, strongest};
+use super::statistics::dot;
 use crate::Filter;
 
 /// The carriers tried within a bin of the spectrum.
@@ -13,27 +14,17 @@ const STEPS_IN_A_BIN: i32 = 16;
 /// I tells state 1 from 0. Q is what state 2 adds to that, or else I's quadrature.
 pub(super) fn stored(design: &Design, window: usize, peak: f64) -> Filter {
     let first = &design.first[..window];
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let i: Vec<f64> = first.iter().map(|tap| tap.re).collect();
     let q: Vec<f64> = match &design.second {
         None => first.iter().map(|tap| -tap.im).collect(),
         Some(second) => {
             let second: Vec<f64> = second[..window].iter().map(|tap| tap.re).collect();
             let along = dot(&second, &i) / dot(&i, &i);
-            second
-                .iter()
-                .zip(&i)
-                .map(|(second, i)| second - along * i)
-                .collect()
+            (0..window).map(|n| second[n] - along * i[n]).collect()
         }
     };
-    Filter::Stored(
-        bytes(&i, peak)
-            .into_iter()
-            .zip(bytes(&q, peak))
-            .map(<[i8; 2]>::from)
-            .collect(),
-    )
+    let pairs = bytes(&i, peak).into_iter().zip(bytes(&q, peak));
+    Filter::Stored(pairs.map(<[i8; 2]>::from).collect())
 }
 
 /// The carrier along which the filter's envelope is most nearly real, and that real part.
@@ -44,10 +35,8 @@ pub(super) fn computed(design: &Design, window: usize, held: usize, peak: f64) -
         window - window % held
     }];
     let envelope = |frequency: u32| -> Vec<Complex64> {
-        let (step, mut carrier) = (
-            Complex64::cis(-TAU * f64::from(frequency) / 2f64.powi(20)),
-            Complex64::ONE,
-        );
+        let step = Complex64::cis(-TAU * f64::from(frequency) / 2f64.powi(20));
+        let mut carrier = Complex64::ONE;
         let mut next = |tap: &Complex64| {
             let turned = tap * carrier;
             carrier *= step;
@@ -57,11 +46,8 @@ pub(super) fn computed(design: &Design, window: usize, held: usize, peak: f64) -
             .map(|taps| taps.iter().map(&mut next).sum())
             .collect()
     };
-    let squares = |frequency: u32| {
-        envelope(frequency)
-            .iter()
-            .map(|point| point * point)
-            .sum::<Complex64>()
+    let squares = |frequency: u32| -> Complex64 {
+        envelope(frequency).iter().map(|point| point * point).sum()
     };
     let candidate = |step: i32| {
         let frequency = design.frequency
@@ -71,11 +57,8 @@ pub(super) fn computed(design: &Design, window: usize, held: usize, peak: f64) -
     let candidates: Vec<u32> = (-2 * STEPS_IN_A_BIN..=2 * STEPS_IN_A_BIN)
         .map(candidate)
         .collect();
-    let frequency = candidates[strongest(
-        candidates
-            .iter()
-            .map(|&frequency| squares(frequency).norm_sqr()),
-    )];
+    let powers = candidates.iter().map(|&each| squares(each).norm_sqr());
+    let frequency = candidates[strongest(powers)];
     let angle = squares(frequency).arg() / 2.0;
     let weights: Vec<f64> = envelope(frequency)
         .iter()

@@ -63,19 +63,17 @@ impl Sums {
         }
         let trace: Vec<f64> = samples.iter().map(|&sample| sample.into()).collect();
         for &column in &columns {
-            columns
-                .iter()
-                .for_each(|&other| self.together[(column, other)] += 1.0);
-            self.traces[column]
-                .iter_mut()
-                .zip(&trace)
-                .for_each(|(sum, sample)| *sum += sample);
+            for &other in &columns {
+                self.together[(column, other)] += 1.0;
+            }
+            for (sum, sample) in self.traces[column].iter_mut().zip(&trace) {
+                *sum += sample;
+            }
         }
         let spectrum = self.spectrum(&trace);
-        self.power
-            .iter_mut()
-            .zip(spectrum)
-            .for_each(|(sum, bin)| *sum += bin.norm_sqr());
+        for (sum, bin) in self.power.iter_mut().zip(spectrum) {
+            *sum += bin.norm_sqr();
+        }
         Ok(())
     }
 
@@ -111,11 +109,8 @@ impl Sums {
         let mut each = Vec::new();
         for (row, &column) in columns.iter().enumerate() {
             let bin = |bin: usize| {
-                spectra
-                    .iter()
-                    .enumerate()
-                    .map(|(k, spectrum)| spectrum[bin] * inverse[(row, k)])
-                    .sum()
+                let term = |k: usize| spectra[k][bin] * inverse[(row, k)];
+                (0..columns.len()).map(term).sum()
             };
             let spectrum: Vec<Complex64> = (0..samples).map(bin).collect();
             for ((left, fitted), sum) in residue.iter_mut().zip(&spectrum).zip(&spectra[row]) {

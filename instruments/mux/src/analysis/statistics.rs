@@ -54,22 +54,20 @@ impl Agreement {
         let excited = |row: &[u64; 4]| 1.0 - row[0] as f64 / row.iter().sum::<u64>() as f64;
         let entry = |[ground, other]: &[Confusion; 2], own: bool| match own {
             true => excited(&other[1]) - excited(&ground[0]),
-            false => mean(
-                other
-                    .iter()
-                    .zip(ground)
-                    .map(|(other, ground)| excited(other) - excited(ground)),
-            ),
+            false => mean((0..3).map(|state| excited(&other[state]) - excited(&ground[state]))),
         };
-        let row = |(i, beside): (usize, &Vec<[Confusion; 2]>)| {
-            beside
-                .iter()
-                .enumerate()
-                .map(|(j, pair)| entry(pair, i == j))
+        let qubits = self.beside.len();
+        let row = |i: usize| {
+            (0..qubits)
+                .map(|j| entry(&self.beside[i][j], i == j))
                 .collect()
         };
-        self.beside.iter().enumerate().map(row).collect()
+        (0..qubits).map(row).collect()
     }
+}
+
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The mean of those values that are numbers.

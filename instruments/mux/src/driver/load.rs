@@ -3,6 +3,7 @@
 use qreadout_rtl::mux::Sizes;
 
 use super::Driver;
+use crate::calibration::Misfit;
 use crate::{Calibration, Error, Filter, Program};
 
 const ECALL: u32 = 0x73;
@@ -10,11 +11,8 @@ const ECALL: u32 = 0x73;
 impl Driver {
     /// Ends any run, and loads the filters and lines. Other qubits get no window, and read 0.
     pub fn load_calibration(&mut self, calibration: &Calibration) -> Result<(), Error> {
-        if let Some(misfit) = calibration.misfit(self.sizes) {
-            return Err(Error::DoesNotFit(format!(
-                "{}; {}",
-                misfit.found, misfit.remedy
-            )));
+        if let Some(Misfit { found, remedy, .. }) = calibration.misfit(self.sizes) {
+            return Err(Error::DoesNotFit(format!("{found}; {remedy}")));
         }
         self.connection.stop()?;
         let constant = calibration.constant_weight();
@@ -23,9 +21,8 @@ impl Driver {
                 Some(filter) => self.load_filter(qubit, filter, constant.is_some())?,
                 None => 0,
             };
-            let own = &self.registers.acquisition;
-            self.connection
-                .set_fields(&own.mtf_idx[qubit], &[("length", length as i128)])?;
+            let (connection, own) = (&mut self.connection, &self.registers.acquisition);
+            connection.set_fields(&own.mtf_idx[qubit], &[("length", length as i128)])?;
             let lines = calibration.lines.get(qubit).copied().unwrap_or_default();
             let lines = lines.iter().map(|line| {
                 Sizes::line().pack(&[
@@ -34,8 +31,7 @@ impl Driver {
                     ("c", line.c.into()),
                 ])
             });
-            self.connection
-                .load(&own.lines[qubit], lines.collect::<Result<Vec<_>, _>>()?)?;
+            connection.load(&own.lines[qubit], lines.collect::<Result<Vec<_>, _>>()?)?;
         }
 
         let clocks_per_weight = calibration.samples_per_weight / self.sizes.lanes;
@@ -47,13 +43,10 @@ impl Driver {
             ("constant", constant.unwrap_or(0).into()),
         ];
         self.qubits = calibration.filters.len().max(1);
-        self.connection
-            .set_fields(&self.registers.acquisition.function, &function)?;
-        self.connection
-            .set(&self.registers.offset, calibration.offset)?;
-        Ok(self
-            .connection
-            .set(&self.registers.recorded_qubits, (1 << self.qubits) - 1)?)
+        let (connection, registers) = (&mut self.connection, &self.registers);
+        connection.set_fields(&registers.acquisition.function, &function)?;
+        connection.set(&registers.offset, calibration.offset)?;
+        Ok(connection.set(&registers.recorded_qubits, (1 << self.qubits) - 1)?)
     }
 
     /// Gives the filter's length, as `mtf_idx` counts it.
@@ -69,11 +62,9 @@ impl Driver {
             Filter::Stored(pairs) => {
                 for part in 0..2 {
                     let bytes = pairs.iter().map(|pair| pair[part].cast_unsigned());
-                    self.connection.load_words(
-                        memory,
-                        part as u32 * memory.entries() / 2,
-                        &words(bytes, lanes),
-                    )?;
+                    let first = part as u32 * memory.entries() / 2;
+                    self.connection
+                        .load_words(memory, first, &words(bytes, lanes))?;
                 }
                 Ok(pairs.len().div_ceil(lanes))
             }
@@ -102,21 +93,13 @@ impl Driver {
         check(program)?;
         let (connection, registers) = (&mut self.connection, &self.registers);
         connection.stop()?;
-        for ((channel, code), data) in registers
-            .channels()
-            .into_iter()
-            .zip(&program.code)
-            .zip(&program.data)
-        {
+        for (processor, channel) in registers.channels().into_iter().enumerate() {
+            let mut code = program.code[processor].clone();
             // A program that runs off its end must meet an illegal word, not an earlier program.
-            let end = if code.is_empty() { ECALL } else { 0 };
-            let code = code
-                .iter()
-                .copied()
-                .chain([end])
-                .take(channel.program.entries() as usize);
-            connection.load_words(&channel.program, 0, &code.collect::<Vec<_>>())?;
-            connection.load_words(&channel.data, 0, data)?;
+            code.push(if code.is_empty() { ECALL } else { 0 });
+            code.truncate(channel.program.entries() as usize);
+            connection.load_words(&channel.program, 0, &code)?;
+            connection.load_words(&channel.data, 0, &program.data[processor])?;
             connection.set(&channel.start_time, 0)?;
         }
 
@@ -124,15 +107,12 @@ impl Driver {
         let bytes = program.store.iter().flat_map(|sample| sample.to_le_bytes());
         connection.load_words(&own.store, 0, &words(bytes, 2 * self.sizes.lanes as usize))?;
         // Entries that a state of 1 to 3 can reach beyond the table are silent.
-        let table = program
-            .table
-            .iter()
-            .chain(&[(0, 0); 3])
-            .take(Sizes::WAVEFORMS as usize);
-        let spans = table.map(|&(start, length)| {
-            own.table
-                .shape()
-                .pack(&[("start", start.into()), ("length", length.into())])
+        let mut table = program.table.clone();
+        table.extend([(0, 0); 3]);
+        table.truncate(Sizes::WAVEFORMS as usize);
+        let spans = table.iter().map(|&(start, length)| {
+            let fields = [("start", start.into()), ("length", length.into())];
+            own.table.shape().pack(&fields)
         });
         connection.load(&own.table, spans.collect::<Result<Vec<_>, _>>()?)?;
         for register in [
@@ -153,35 +133,26 @@ impl Driver {
 
 fn check(program: &Program) -> Result<(), Error> {
     let longest = |pair: &[Vec<u32>; 2]| 4 * pair[0].len().max(pair[1].len());
-    let needs = [
+    let samples = program.store.len();
+    for (what, needed, room) in [
         ("bytes of code", longest(&program.code), Sizes::MEMORY_BYTES),
         ("bytes of data", longest(&program.data), Sizes::MEMORY_BYTES),
-        (
-            "waveform samples",
-            program.store.len(),
-            Sizes::STORE_SAMPLES,
-        ),
+        ("waveform samples", samples, Sizes::STORE_SAMPLES),
         ("waveforms", program.table.len(), Sizes::WAVEFORMS),
-    ];
-    match needs
-        .into_iter()
-        .find(|&(_, needed, room)| needed > room as usize)
-    {
-        Some((what, needed, room)) => Err(Error::DoesNotFit(format!(
-            "the program has {needed} {what}, and at most {room} fit; make it smaller"
-        ))),
-        None => Ok(()),
+    ] {
+        if needed > room as usize {
+            return Err(Error::DoesNotFit(format!(
+                "the program has {needed} {what}, and at most {room} fit; make it smaller"
+            )));
+        }
     }
+    Ok(())
 }
 
 /// Bytes as words, the first lowest, with zeros up to a whole `row` of bytes.
-fn words(bytes: impl Iterator<Item = u8>, row: usize) -> Vec<u32> {
+pub(crate) fn words(bytes: impl Iterator<Item = u8>, row: usize) -> Vec<u32> {
     let mut bytes: Vec<u8> = bytes.collect();
     bytes.resize(bytes.len().next_multiple_of(row), 0);
-    bytes
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&word| u32::from_le_bytes(word))
-        .collect()
+    let (words, _) = bytes.as_chunks();
+    words.iter().map(|&word| u32::from_le_bytes(word)).collect()
 }

@@ -9,6 +9,7 @@ use qreadout_rtl::Parameters;
 use qreadout_rtl::mux::{AcquisitionRegisters, Registers, Sizes};
 
 pub use frame::Frame;
+pub(super) use load::words;
 
 use super::{Cause, Error, Kind, Processor};
 use qreadout_device::{self as device, Connection, Device};
@@ -100,10 +101,8 @@ impl Driver {
         }
         let (connection, registers) = (&mut self.connection, &self.registers);
         connection.set(&registers.sequenced, 0)?;
-        connection.set(
-            &registers.trigger_command,
-            acquire_command((1 << self.qubits) - 1, kinds)?,
-        )?;
+        let command = acquire_command((1 << self.qubits) - 1, kinds)?;
+        connection.set(&registers.trigger_command, command)?;
         connection.set(&registers.trigger_delay, delay)?;
         Ok(connection.set(&registers.acquisition.sample_depth, depth)?)
     }

@@ -159,12 +159,9 @@ fn labelled_qubits(input: &Input, traces: &TraceFile) -> Result<usize, files::Er
 
 fn labels(input: &Input) -> impl Iterator<Item = Result<Vec<u8>, files::Error>> + use<> {
     let mut reader = npy::Reader::open(input);
-    std::iter::from_fn(move || {
-        reader
-            .as_mut()
-            .map_err(|error| error.clone())
-            .and_then(|reader| reader.read(1))
-            .transpose()
+    std::iter::from_fn(move || match &mut reader {
+        Ok(reader) => reader.read(1).transpose(),
+        Err(error) => Some(Err(error.clone())),
     })
 }
 
@@ -193,31 +190,22 @@ pub(super) fn report_fidelity(
     let qubits = fidelities.len();
     let between =
         (0..qubits).flat_map(|i| (0..qubits).filter(move |&j| j != i).map(move |j| (i, j)));
+    let average = mean(fidelities.iter().copied());
+    let lowest = fidelities.iter().copied().fold(1.0, f64::min);
     run.headline("Qubits", qubits)
-        .headline(
-            "Mean fidelity",
-            format!("{:.4}", mean(fidelities.iter().copied())),
-        )
-        .headline(
-            "Lowest fidelity",
-            format!("{:.4}", fidelities.iter().copied().fold(1.0, f64::min)),
-        );
+        .headline("Mean fidelity", format!("{average:.4}"))
+        .headline("Lowest fidelity", format!("{lowest:.4}"));
     if let Some(largest) = between.map(|(i, j)| crosstalk[i][j].abs()).reduce(f64::max) {
         run.headline("Largest crosstalk", format!("{largest:.4}"));
     }
-    for (qubit, fidelity) in fidelities
-        .iter()
-        .enumerate()
-        .filter(|(_, fidelity)| **fidelity < LOW_FIDELITY)
-    {
-        run.warn(format!("qubit {qubit} has a fidelity of only {fidelity:.3}; check its tone, and that its labels belong to these traces"));
+    for (qubit, &fidelity) in fidelities.iter().enumerate() {
+        if fidelity < LOW_FIDELITY {
+            run.warn(format!("qubit {qubit} has a fidelity of only {fidelity:.3}; check its tone, and that its labels belong to these traces"));
+        }
     }
+    let labels = ("prepared", &agreement.first_labels[..]);
+    let planes = report::planes(&results.first_iq, qubits, labels, calibration);
     run.section(report::agreement(agreement, float))
-        .section(report::planes(
-            &results.first_iq,
-            qubits,
-            ("prepared", &agreement.first_labels),
-            calibration,
-        ))
+        .section(planes)
         .section(report::filters(calibration, sampling));
 }

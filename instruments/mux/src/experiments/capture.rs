@@ -78,11 +78,8 @@ impl Experiment for Capture {
         let prepared = run.is_simulated().then_some(&chip);
         if prepared.is_some() && calibration.filters.is_empty() {
             // With no qubits, no trace adds to the labels.
-            run.save::<u8>(
-                Array::new("labels", &["label", "qubit"]).capture(),
-                &[0],
-                &[],
-            )?;
+            let labels = Array::new("labels", &["label", "qubit"]).capture();
+            run.save::<u8>(labels, &[0], &[])?;
         }
         let mut results = Results::new(driver.qubits()).with_traces(prepared);
         let mut reader = Reader::start(run, &mut driver, Shots::of(&program, self.shots))?;

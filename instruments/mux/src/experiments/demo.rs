@@ -52,11 +52,8 @@ pub struct DemoSummary {
 /// Their drives are 25 MHz apart, where the spectrum of a neighbour's π pulse has its zeros.
 pub(crate) fn sequence(sampling: &Sampling, steps: Steps) -> Sequence {
     let mut sequence = Sequence::new(steps);
-    let (lo, rate, qubits) = (
-        sequence.analogue.lo_hz(),
-        sampling.sample_hz(),
-        sampling.sizes.qubits,
-    );
+    let (lo, rate) = (sequence.analogue.lo_hz(), sampling.sample_hz());
+    let qubits = sampling.sizes.qubits;
     let samples = |count: u32| Time::Clocks(count / sampling.sizes.lanes);
     sequence.readout.length = samples(2048);
     for qubit in 0..qubits {
@@ -64,12 +61,9 @@ pub(crate) fn sequence(sampling: &Sampling, steps: Steps) -> Sequence {
         let (tone, drive) = (lo + rate * (18.0 + k) / 80.0, lo + rate * (6.0 + k) / 160.0);
         let pi = Waveform::new(&pi_pulse(qubit as usize), Envelope::Hann(samples(320)));
         // Phases that grow as k² keep the peak of the sum low.
+        let phase = 180.0 * k * k / f64::from(qubits);
         sequence = sequence
-            .qubit(
-                Qubit::new(tone, 0.05)
-                    .phase(180.0 * k * k / f64::from(qubits))
-                    .drive(drive),
-            )
+            .qubit(Qubit::new(tone, 0.05).phase(phase).drive(drive))
             .waveform(pi.amplitude(0.25).frequency(drive).mode(Mode::Direct));
     }
     sequence

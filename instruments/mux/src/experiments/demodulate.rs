@@ -110,10 +110,8 @@ impl Demodulate {
     /// The filters, and the kinds of data that they can give.
     fn filters(&self, sampling: &Sampling) -> Result<(Calibration, &'static [Kind])> {
         if let Some(input) = &self.calibration {
-            return Ok((
-                Calibration::read(input, sampling)?,
-                &[Kind::Iq, Kind::States],
-            ));
+            let calibration = Calibration::read(input, sampling)?;
+            return Ok((calibration, &[Kind::Iq, Kind::States]));
         }
         let missing = || Error::setting("'coefficients' or 'calibration' is required");
         let mut calibration =
@@ -204,14 +202,9 @@ fn read_coefficients(input: &Input, sampling: &Sampling) -> Result<Calibration, 
         return Err(reader.wrong_shape("(qubit, sample, 2)"));
     };
     let values = reader.read_all::<i8>()?;
-    let calibration = Calibration::new(
-        values
-            .as_chunks()
-            .0
-            .chunks(samples)
-            .map(|pairs| Filter::Stored(pairs.to_vec()))
-            .collect(),
-    );
+    let (pairs, _) = values.as_chunks();
+    let filter = |pairs: &[[i8; 2]]| Filter::Stored(pairs.to_vec());
+    let calibration = Calibration::new(pairs.chunks(samples).map(filter).collect());
     match calibration.misfit(sampling.sizes) {
         Some(misfit) => Err(files::Error::new(input.name(), misfit.found, misfit.remedy)),
         None => Ok(calibration),

@@ -46,12 +46,9 @@ impl<T: Element> LazyArray<T> {
     /// `axis` is the name that the first axis has from now on.
     fn append(&mut self, run: &mut Run, axis: &str, values: &[T]) -> Result<()> {
         if self.made.is_none() && !values.is_empty() {
-            let (mut dims, shape): (Vec<&str>, Vec<usize>) = self
-                .row
-                .iter()
-                .map(|(axis, size)| (axis.as_str(), *size))
-                .unzip();
-            dims.insert(0, axis);
+            let mut dims = vec![axis];
+            dims.extend(self.row.iter().map(|(axis, _)| axis.as_str()));
+            let shape: Vec<usize> = self.row.iter().map(|(_, size)| *size).collect();
             let mut array = Array::new(&self.name, &dims).unit(self.unit);
             if self.is_capture {
                 array = array.capture();
@@ -232,12 +229,9 @@ impl Results {
             let coloured = if iq == states { MOST_POINTS } else { 0 };
             let classes = self.first_states.iter().take(coloured);
             let classes = Vec::from_iter(classes.map(|states| states.to_vec()));
-            run.section(report::planes(
-                &self.first_iq,
-                self.qubits,
-                ("read", &classes),
-                calibration,
-            ));
+            let planes =
+                report::planes(&self.first_iq, self.qubits, ("read", &classes), calibration);
+            run.section(planes);
         }
         if states > 0 {
             run.section(report::populations("States", &self.state_totals));
@@ -265,19 +259,12 @@ impl Results {
     /// For each of a shot's `acquisitions`, the fraction of the first shots that did not read 0.
     fn excited(&self, acquisitions: usize) -> Vec<Vec<f64>> {
         let fraction = |first: usize, qubit: usize| {
-            mean(
-                self.first_states[first..]
-                    .iter()
-                    .step_by(acquisitions)
-                    .map(|states| f64::from(states[qubit] != 0)),
-            )
+            let rows = self.first_states[first..].iter().step_by(acquisitions);
+            mean(rows.map(|states| f64::from(states[qubit] != 0)))
         };
+        let row = |first| (0..self.qubits).map(move |qubit| fraction(first, qubit));
         (0..acquisitions)
-            .map(|first| {
-                (0..self.qubits)
-                    .map(|qubit| fraction(first, qubit))
-                    .collect()
-            })
+            .map(|first| row(first).collect())
             .collect()
     }
 }

@@ -127,11 +127,9 @@ impl Experiment for RunSequence {
             None if self.triggered => TIMEOUT,
             None => default_timeout(run, sampling.clock_hz()),
         };
-        run.used(
-            "limit",
-            limit.map(|clocks| f64::from(clocks) / sampling.clock_hz()),
-        )
-        .used("timeout", timeout.as_secs_f64());
+        let seconds = limit.map(|clocks| f64::from(clocks) / sampling.clock_hz());
+        run.used("limit", seconds);
+        run.used("timeout", timeout.as_secs_f64());
         let played = SequenceSummary::new(run, &sequence, &program, &sampling)?;
 
         let device = run.open_inputs(ChipScene::from(&chip))?;

@@ -63,18 +63,15 @@ impl Chip {
             amplitude: tone.amplitude,
         };
         let room = Sizes::COEFFICIENTS as usize;
-        let too_long = tones
-            .each
-            .iter()
-            .find(|tone| !sampling.sizes.computed && tone.samples > room)
-            .map(|tone| {
-                let found = format!(
-                    "a filter for this tone has {} samples, and its memory holds {room}",
-                    tone.samples
-                );
-                tone.sized_by
-                    .error(found, "shorten it, or use 'design.coefficients=computed'")
-            });
+        let overflows = |tone: &&Tone| !sampling.sizes.computed && tone.samples > room;
+        let too_long = tones.each.iter().find(overflows).map(|tone| {
+            let found = format!(
+                "a filter for this tone has {} samples, and its memory holds {room}",
+                tone.samples
+            );
+            tone.sized_by
+                .error(found, "shorten it, or use 'design.coefficients=computed'")
+        });
         Ok(Self {
             too_long,
             populations: [0.5, 0.0],
@@ -111,13 +108,9 @@ impl Chip {
         let mut circuit = Circuit::new(&chip);
         let shot = |number| {
             let labels = chip.prepared(number);
-            let codes = circuit.echo(&self.pulse, &labels).into_iter();
-            Shot::new(
-                codes
-                    .map(|level| Circuit::code(level, self.sampling.sizes.sample_bits))
-                    .collect(),
-                labels,
-            )
+            let echo = circuit.echo(&self.pulse, &labels);
+            let code = |level| Circuit::code(level, self.sampling.sizes.sample_bits);
+            Shot::new(echo.into_iter().map(code).collect(), labels)
         };
         let shots: Vec<Shot> = (0..CALIBRATION_SHOTS).map(shot).collect();
         calibrate(|| shots.iter().cloned().map(Ok), &self.options())
@@ -154,19 +147,12 @@ impl Chip {
     /// The echo of the readout pulse in ADC codes, with no noise and from qubits that stay in
     /// their states. Even the readout tones would now and then flip one that has a drive.
     pub(crate) fn ideal_echo(&self, states: &[u8]) -> Vec<f64> {
-        let ideal = Self {
-            noise: 0.0,
-            t1: f64::INFINITY,
-            sites: self
-                .sites
-                .iter()
-                .map(|&site| Site {
-                    drive: None,
-                    ..site
-                })
-                .collect(),
-            ..self.clone()
-        };
+        let mut ideal = self.clone();
+        ideal.noise = 0.0;
+        ideal.t1 = f64::INFINITY;
+        for site in &mut ideal.sites {
+            site.drive = None;
+        }
         let full_scale = f64::from(1 << (self.sampling.sizes.sample_bits - 1));
         let echo = Circuit::new(&ideal).echo(&self.pulse, states);
         echo.into_iter()

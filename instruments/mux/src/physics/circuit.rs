@@ -41,10 +41,8 @@ struct Qubit {
 impl Qubit {
     fn new(site: Site, lanes: usize) -> Self {
         let pole = |pull: f32| {
-            Complex32::from_polar(
-                (-PI * LINEWIDTH).exp(),
-                TAU * (site.resonator as f32 + pull * LINEWIDTH),
-            )
+            let frequency = site.resonator as f32 + pull * LINEWIDTH;
+            Complex32::from_polar((-PI * LINEWIDTH).exp(), TAU * frequency)
         };
         let lane =
             |n: usize| Complex32::cis(-TAU * (site.drive.unwrap_or(0.0) * n as f64).fract() as f32);
@@ -65,12 +63,8 @@ impl Qubit {
     }
 
     fn turn(&mut self, line: &[f32]) {
-        let drive: Complex32 = self
-            .lanes
-            .iter()
-            .zip(line)
-            .map(|(lane, sample)| lane * sample)
-            .sum();
+        let samples = self.lanes.iter().zip(line);
+        let drive: Complex32 = samples.map(|(lane, sample)| lane * sample).sum();
         let half_angle = drive * Complex32::cis(-TAU * self.frame as f32) * TAU * RABI;
         let size = half_angle.norm_sqr().sqrt();
         if size > 0.0 {
@@ -118,12 +112,9 @@ pub(crate) struct Circuit {
 impl Circuit {
     pub fn new(chip: &Chip) -> Self {
         let lanes = chip.sampling.lanes();
+        let qubits = chip.sites.iter().map(|&site| Qubit::new(site, lanes));
         Self {
-            qubits: chip
-                .sites
-                .iter()
-                .map(|&site| Qubit::new(site, lanes))
-                .collect(),
+            qubits: qubits.collect(),
             lanes,
             noise: chip.noise as f32,
             decay: (1.0 / (chip.t1 * chip.sampling.clock_hz())) as f32,

@@ -76,11 +76,8 @@ impl TraceFile {
     pub fn read(&self, samples: usize) -> impl Iterator<Item = Result<Vec<i16>, Error>> + use<> {
         let (file, mut reader) = (self.clone(), npy::Reader::open(&self.input));
         (0..self.shots).map(move |shot| {
-            let mut trace = reader
-                .as_mut()
-                .map_err(|error| error.clone())?
-                .read::<i16>(1)?
-                .unwrap_or_default();
+            let reader = reader.as_mut().map_err(|error| error.clone())?;
+            let mut trace = reader.read::<i16>(1)?.unwrap_or_default();
             trace.truncate(samples);
             file.check(shot, &trace).map(|()| trace)
         })
@@ -101,12 +98,9 @@ impl TraceFile {
             self.bits
         );
         let bits = bits_of((*sample).into());
-        Err(Error::new(
-            self.input.name(),
-            found,
-            format!(
-                "use 'design.sample_bits={bits}' or more, or if the codes are unsigned subtract their middle"
-            ),
-        ))
+        let remedy = format!(
+            "use 'design.sample_bits={bits}' or more, or if the codes are unsigned subtract their middle"
+        );
+        Err(Error::new(self.input.name(), found, remedy))
     }
 }

@@ -123,11 +123,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn store(&mut self, source: X, address: u32) {
-        self.put(assembler::sw(
-            source,
-            REGISTERS,
-            address - Sizes::REGISTER_ADDRESS,
-        ));
+        let offset = address - Sizes::REGISTER_ADDRESS;
+        self.put(assembler::sw(source, REGISTERS, offset));
     }
 
     fn pass(&mut self, clocks: f64) {
@@ -232,10 +229,8 @@ impl<'a> Emitter<'a> {
     /// Sets once what is the same throughout `body`, and forgets what it changes.
     fn hoist(&mut self, body: &[Node]) {
         let mut values: BTreeMap<u32, Option<Value>> = BTreeMap::new();
-        for (at, value) in plan::commands(body, self.processor)
-            .into_iter()
-            .flat_map(|command| self.needs(command))
-        {
+        let commands = plan::commands(body, self.processor);
+        for (at, value) in commands.iter().flat_map(|command| self.needs(command)) {
             let changes = matches!(value, Value::Swept(depth) if depth >= self.depth);
             let only = values.entry(at).or_insert(Some(value));
             *only = only.filter(|only| *only == value && !changes);
@@ -287,15 +282,10 @@ impl<'a> Emitter<'a> {
     fn branch(&mut self, branch: &Branch) {
         let [before, lead, after] = branch.pauses;
         self.pause(before);
-        let at_once = |arm: &'_ Vec<Node>| {
-            arm.iter()
-                .take_while(|node| matches!(node.event, Event::Command(_)))
-                .count()
-        };
         let first = branch.arms.iter().find_map(|arm| {
-            plan::commands(&arm[..at_once(arm)], self.processor)
-                .first()
-                .copied()
+            let is_command = |node: &&Node| matches!(node.event, Event::Command(_));
+            let at_once = &arm[..arm.iter().take_while(is_command).count()];
+            plan::commands(at_once, self.processor).first().copied()
         });
         if let Some(command) = first {
             self.prepare(command, self.pauses[lead]);
@@ -310,27 +300,19 @@ impl<'a> Emitter<'a> {
         self.store(SCRATCH, address(&self.channel.wait));
         self.ops.push(Op::Wake(early.into()));
         self.pause(lead);
-        self.put(assembler::lw(
-            SCRATCH,
-            REGISTERS,
-            address(&self.channel.state[branch.qubit]) - Sizes::REGISTER_ADDRESS,
-        ));
+        let state = address(&self.channel.state[branch.qubit]) - Sizes::REGISTER_ADDRESS;
+        self.put(assembler::lw(SCRATCH, REGISTERS, state));
         self.put(assembler::branch(true, SCRATCH, WANTED, 2));
 
-        let lengths = branch
-            .arms
-            .each_ref()
-            .map(|arm| plan::duration(arm, self.pauses, 0.0));
+        let lengths = branch.durations(self.pauses, 0.0);
         let longest = lengths[0].max(lengths[1]);
         let at_fork = (self.pending, self.known.clone());
         let mut then = self.apart(|this| {
             this.nodes(&branch.arms[0]);
             this.pass(longest - lengths[0]);
         });
-        let (pending, known) = (
-            std::mem::replace(&mut self.pending, at_fork.0),
-            std::mem::replace(&mut self.known, at_fork.1),
-        );
+        let pending = std::mem::replace(&mut self.pending, at_fork.0);
+        let known = std::mem::replace(&mut self.known, at_fork.1);
         let otherwise = self.apart(|this| {
             this.nodes(&branch.arms[1]);
             this.pass(longest - lengths[1]);
@@ -339,10 +321,8 @@ impl<'a> Emitter<'a> {
         self.known.retain(|at, value| known.get(at) == Some(value));
 
         let over = |ops: &[Op]| {
-            Op::Instruction(
-                assembler::jump(flatten(ops).len() as isize + 1),
-                self.origin.clone(),
-            )
+            let jump = assembler::jump(flatten(ops).len() as isize + 1);
+            Op::Instruction(jump, self.origin.clone())
         };
         if !flatten(&otherwise).is_empty() {
             then.push(over(&otherwise));

@@ -31,9 +31,8 @@ impl Waiting {
                     let passes = passes.unwrap_or(u32::MAX);
                     (0..passes.min(2)).try_for_each(|_| self.through(body, pauses))?;
                     let before = *self;
-                    self.pass(
-                        f64::from(passes.saturating_sub(2)) * plan::duration(body, pauses, 0.0),
-                    );
+                    let later_passes = f64::from(passes.saturating_sub(2));
+                    self.pass(later_passes * plan::duration(body, pauses, 0.0));
                     for command in plan::commands(body, Processor::Excitation) {
                         for gate in (0..2).filter(|&gate| command.gate_delays[gate].is_some()) {
                             self.0[gate] = before.0[gate];
@@ -43,10 +42,7 @@ impl Waiting {
                 Event::Branch(branch) => {
                     let [before, between, after] =
                         branch.pauses.map(|pause| f64::from(pauses[pause]));
-                    let clocks = branch
-                        .arms
-                        .each_ref()
-                        .map(|arm| plan::duration(arm, pauses, 0.0));
+                    let clocks = branch.durations(pauses, 0.0);
                     self.pass(before + between);
                     let mut ways = [*self; 2];
                     for ((way, arm), own) in ways.iter_mut().zip(&branch.arms).zip(clocks) {

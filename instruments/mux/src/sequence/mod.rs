@@ -98,17 +98,10 @@ impl Sequence {
             return Ok(fraction);
         }
         let hz = |value| units::si(value, "Hz");
+        let [rf, lo, low, high] = [rf_hz, lo, lo - rate / 2.0, lo + rate / 2.0].map(hz);
         Err(origin.error(
-            format!(
-                "{} is out of the converters' reach from the LO at {}",
-                hz(rf_hz),
-                hz(lo)
-            ),
-            format!(
-                "give an RF frequency between {} and {}, or raise 'rate'",
-                hz(lo - rate / 2.0),
-                hz(lo + rate / 2.0)
-            ),
+            format!("{rf} is out of the converters' reach from the LO at {lo}"),
+            format!("give an RF frequency between {low} and {high}, or raise 'rate'"),
         ))
     }
 }
@@ -120,22 +113,19 @@ fn clocks(
     sampling: &Sampling,
     origin: &Origin,
 ) -> Result<u32, Error> {
-    sampling
-        .clocks_in(time)
-        .filter(|clocks| (least..=most).contains(clocks))
-        .ok_or_else(|| {
-            let seconds = |clocks: u32| units::si(f64::from(clocks) / sampling.clock_hz(), "s");
-            let given = match time {
-                Time::Seconds(seconds) => units::si(seconds, "s"),
-                Time::Clocks(clocks) => format!("{clocks} clocks"),
-            };
-            origin.error(
-                format!("a time of {given} does not fit here"),
-                format!(
-                    "give {least} to {most} clocks, which is {} to {}",
-                    seconds(least),
-                    seconds(most)
-                ),
-            )
-        })
+    if let Some(clocks) = sampling.clocks_in(time)
+        && (least..=most).contains(&clocks)
+    {
+        return Ok(clocks);
+    }
+    let given = match time {
+        Time::Seconds(seconds) => units::si(seconds, "s"),
+        Time::Clocks(clocks) => format!("{clocks} clocks"),
+    };
+    let seconds = |clocks: u32| units::si(f64::from(clocks) / sampling.clock_hz(), "s");
+    let (shortest, longest) = (seconds(least), seconds(most));
+    Err(origin.error(
+        format!("a time of {given} does not fit here"),
+        format!("give {least} to {most} clocks, which is {shortest} to {longest}"),
+    ))
 }

@@ -42,6 +42,13 @@ pub(super) struct Branch {
     pub pauses: [usize; 3],
 }
 
+impl Branch {
+    /// The [`duration`] of each arm.
+    pub fn durations(&self, pauses: &[u32], swept: f64) -> [f64; 2] {
+        self.arms.each_ref().map(|arm| duration(arm, pauses, swept))
+    }
+}
+
 pub(super) enum Event {
     Command(Command),
     Wait(u32),
@@ -69,30 +76,17 @@ pub(super) fn duration(nodes: &[Node], pauses: &[u32], swept: f64) -> f64 {
         Event::Command(_) => 0.0,
         Event::Wait(clocks) => f64::from(*clocks),
         Event::SweptWait { .. } => swept,
-        Event::Loop { passes: None, .. } => f64::INFINITY,
-        Event::Loop {
-            passes: Some(passes),
-            ramp,
-            body,
-        } => {
-            f64::from(*passes)
-                * duration(
-                    body,
-                    pauses,
-                    ramp.and_then(|ramp| ramp.mean_wait).unwrap_or(swept),
-                )
+        Event::Loop { passes, ramp, body } => {
+            let swept = ramp.and_then(|ramp| ramp.mean_wait).unwrap_or(swept);
+            match passes {
+                Some(passes) => f64::from(*passes) * duration(body, pauses, swept),
+                None => f64::INFINITY,
+            }
         }
         Event::Branch(branch) => {
-            let [then, otherwise] = branch
-                .arms
-                .each_ref()
-                .map(|arm| duration(arm, pauses, swept));
-            then.max(otherwise)
-                + branch
-                    .pauses
-                    .iter()
-                    .map(|&pause| f64::from(pauses[pause]))
-                    .sum::<f64>()
+            let [then, otherwise] = branch.durations(pauses, swept);
+            let own_pauses = branch.pauses.map(|pause| f64::from(pauses[pause]));
+            then.max(otherwise) + own_pauses.iter().sum::<f64>()
         }
     };
     nodes.iter().map(one).sum()
@@ -117,10 +111,8 @@ pub(super) fn acquisitions(nodes: &[Node]) -> f64 {
 
 /// Which kinds of data `nodes` record together.
 pub(super) fn layout(nodes: &[Node]) -> Layout {
-    let (shape, all) = (
-        AcquisitionRegisters::command(),
-        commands(nodes, Processor::Acquisition),
-    );
+    let shape = AcquisitionRegisters::command();
+    let all = commands(nodes, Processor::Acquisition);
     Layout::new(["waveform", "iq", "states", "send_counts"].map(|field| {
         let records = |command: &Command| {
             command.processor == Processor::Acquisition

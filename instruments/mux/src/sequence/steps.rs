@@ -92,10 +92,8 @@ impl Steps {
         qubit: usize,
         waveforms: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        self.with(Action::Play(
-            waveforms.into_iter().map(String::from).collect(),
-            Some(qubit),
-        ))
+        let names = waveforms.into_iter().map(String::from).collect();
+        self.with(Action::Play(names, Some(qubit)))
     }
 
     /// Acquires. The step lasts until a waveform can depend on its result.

@@ -74,21 +74,14 @@ impl Store {
 
 /// Fractions of full scale as DAC codes, or else their peak.
 pub(super) fn codes(levels: &[f64]) -> Result<Vec<i16>, f64> {
-    let code = |level: &f64| {
+    let mut codes = Vec::new();
+    for level in levels {
         let code = (level * f64::from(i16::MAX)).round();
-        (f64::from(i16::MIN)..=f64::from(i16::MAX))
-            .contains(&code)
-            .then_some(code as i16)
-    };
-    let peak = || {
-        levels
-            .iter()
-            .map(|level| level.abs())
-            .fold(f64::NAN, f64::max)
-    };
-    levels
-        .iter()
-        .map(code)
-        .collect::<Option<_>>()
-        .ok_or_else(peak)
+        if !(f64::from(i16::MIN)..=f64::from(i16::MAX)).contains(&code) {
+            let sizes = levels.iter().map(|level| level.abs());
+            return Err(sizes.fold(f64::NAN, f64::max));
+        }
+        codes.push(code as i16);
+    }
+    Ok(codes)
 }

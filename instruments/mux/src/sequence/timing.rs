@@ -39,13 +39,10 @@ pub(super) fn schedule(
                     origin.error(found, "use `repeat` or `sweep` in place of similar steps")
                 );
             }
-            (
-                program.code[processor as usize],
-                program.origins[processor as usize],
-            ) = code
-                .into_iter()
-                .map(|(word, origin)| (word, origin.clone()))
-                .unzip();
+            for (word, origin) in code {
+                program.code[processor as usize].push(word);
+                program.origins[processor as usize].push(origin.clone());
+            }
             Walk {
                 lead: -FIRST_INSTRUCTION,
                 pause: 0,
@@ -56,12 +53,9 @@ pub(super) fn schedule(
         if pauses == used {
             gates::check(nodes, &pauses)?;
             let clocks = plan::duration(nodes, &pauses, 0.0);
-            let last_clock = clocks.is_finite().then(|| pauses[0] + clocks as u32);
-            return Ok(Program {
-                first_clock: pauses[0],
-                last_clock,
-                ..program
-            });
+            program.first_clock = pauses[0];
+            program.last_clock = clocks.is_finite().then(|| pauses[0] + clocks as u32);
+            return Ok(program);
         }
     }
 }
@@ -152,13 +146,10 @@ impl Walk<'_> {
                 "one pass of this loop lasts {} clocks, and the processor needs {} for it",
                 cost.lasts, cost.takes
             );
-            return Err(origin.error(
-                found,
-                format!(
-                    "add a wait of {} clocks, or put several pulses into one waveform",
-                    -gain
-                ),
-            ));
+            let wait = -gain;
+            let remedy =
+                format!("add a wait of {wait} clocks, or put several pulses into one waveform");
+            return Err(origin.error(found, remedy));
         }
         (0..passes as u32).try_for_each(|_| self.through(body))
     }

@@ -38,27 +38,21 @@ impl Qubit {
     }
 
     /// The tone's phase at its first sample.
-    pub fn phase(self, degrees: f64) -> Self {
-        Self {
-            phase: degrees,
-            ..self
-        }
+    pub fn phase(mut self, degrees: f64) -> Self {
+        self.phase = degrees;
+        self
     }
 
     /// A length of its own for the tone, and for its window on a simulated chip.
-    pub fn length(self, length: impl Into<Time>) -> Self {
-        Self {
-            length: Some(length.into()),
-            ..self
-        }
+    pub fn length(mut self, length: impl Into<Time>) -> Self {
+        self.length = Some(length.into());
+        self
     }
 
     /// The RF frequency at which a simulated qubit is driven.
-    pub fn drive(self, frequency: f64) -> Self {
-        Self {
-            drive: Some(frequency),
-            ..self
-        }
+    pub fn drive(mut self, frequency: f64) -> Self {
+        self.drive = Some(frequency);
+        self
     }
 }
 
@@ -89,15 +83,10 @@ impl Sequence {
         if let Some((key, found, remedy)) = self.analogue.mistake() {
             return Err(self.origin.at("analogue").at(key).error(found, remedy));
         }
-        if let Some(remedy) = remedy_for_qubits(self.qubits.len(), sampling.sizes) {
-            let found = format!(
-                "there are {} qubits, and the design reads {}",
-                self.qubits.len(),
-                sampling.sizes.qubits
-            );
-            return Err(self.qubits[sampling.sizes.qubits as usize]
-                .origin
-                .error(found, remedy));
+        let (qubits, room) = (self.qubits.len(), sampling.sizes.qubits as usize);
+        if let Some(remedy) = remedy_for_qubits(qubits, sampling.sizes) {
+            let found = format!("there are {qubits} qubits, and the design reads {room}");
+            return Err(self.qubits[room].origin.error(found, remedy));
         }
         let (readout, key) = (&self.readout, |key| self.origin.at("readout").at(key));
         let stored = (1, Sizes::STORE_SAMPLES / sampling.sizes.lanes);
@@ -111,9 +100,11 @@ impl Sequence {
                     "give a fraction of full scale above 0, and at most 1 so that it does not clip",
                 ));
             }
-            let length = qubit.length.map_or(Ok(usual), |length| {
-                clocks(length, stored, sampling, &key("length"))
-            })?;
+            let (length, sized_by) = match qubit.length {
+                Some(length) => (length, key("length")),
+                None => (readout.length, self.origin.at("readout").at("length")),
+            };
+            let length = clocks(length, stored, sampling, &sized_by)?;
             Ok(Tone {
                 rf_hz: qubit.frequency,
                 baseband: self.baseband(qubit.frequency, sampling, &key("frequency"))?,
@@ -123,50 +114,35 @@ impl Sequence {
                     .transpose()?,
                 amplitude: qubit.amplitude,
                 samples: length as usize * sampling.lanes(),
-                sized_by: match qubit.length {
-                    Some(_) => key("length"),
-                    None => self.origin.at("readout").at("length"),
-                },
+                sized_by,
                 turns: turns(qubit.phase, &key("phase"))?,
                 origin: qubit.origin.clone(),
             })
         };
         let each: Vec<Tone> = self.qubits.iter().map(tone).collect::<Result<_, _>>()?;
-        let longest = each
-            .iter()
-            .map(|tone| (tone.samples / sampling.lanes()) as u32)
-            .max();
-        let depth = readout
-            .depth
-            .map(|depth| clocks(depth, (1, 0xffff), sampling, &key("depth")));
-        Ok(Tones {
-            each,
-            delay: clocks(readout.delay, (0, 0xffff), sampling, &key("delay"))?,
-            depth: depth.transpose()?.or(longest).unwrap_or(usual),
-        })
+        let longest = each.iter().map(|tone| tone.samples).max();
+        let delay = clocks(readout.delay, (0, 0xffff), sampling, &key("delay"))?;
+        let depth = match readout.depth {
+            Some(depth) => clocks(depth, (1, 0xffff), sampling, &key("depth"))?,
+            None => longest.map_or(usual, |samples| (samples / sampling.lanes()) as u32),
+        };
+        Ok(Tones { each, delay, depth })
     }
 }
 
 pub(super) fn turns(degrees: f64, origin: &Origin) -> Result<f64, Error> {
-    let finite = degrees.is_finite().then_some(degrees / 360.0);
-    finite.ok_or_else(|| {
-        origin.error(
-            format!("the phase is {degrees}"),
-            "give a number of degrees",
-        )
-    })
+    if !degrees.is_finite() {
+        let found = format!("the phase is {degrees}");
+        return Err(origin.error(found, "give a number of degrees"));
+    }
+    Ok(degrees / 360.0)
 }
 
 impl Tones {
     /// The sum of the tones of the qubits in `mask`.
     pub fn pulse(&self, mask: u32) -> Result<Vec<i16>, Error> {
-        let chosen = || {
-            self.each
-                .iter()
-                .zip(0..)
-                .filter(|(_, qubit)| mask >> qubit & 1 == 1)
-                .map(|(tone, _)| tone)
-        };
+        let qubits = (0..self.each.len()).filter(|qubit| mask >> qubit & 1 == 1);
+        let chosen = || qubits.clone().map(|qubit| &self.each[qubit]);
         let Some(loudest) = chosen().max_by(|a, b| a.amplitude.total_cmp(&b.amplitude)) else {
             return Ok(Vec::new());
         };
@@ -192,22 +168,18 @@ impl Tones {
     /// a tone below the LO and its mirror image above as one.
     pub fn warnings(&self, windows: &[usize], sample_hz: f64) -> Vec<String> {
         let resolution = |qubit: usize| {
-            1.0 / windows
-                .get(qubit)
-                .filter(|&&window| window > 0)
-                .map_or(usize::MAX, |&window| window)
-                .min(self.each[qubit].samples) as f64
+            let samples = self.each[qubit].samples;
+            match windows.get(qubit) {
+                Some(&window) if window > 0 => 1.0 / window.min(samples) as f64,
+                _ => 1.0 / samples as f64,
+            }
         };
         let hz = |fraction: f64| si((fraction * sample_hz).round(), "Hz");
         let mut warnings = Vec::new();
         for (qubit, tone) in self.each.iter().enumerate() {
             let mut warn = |found: String| {
-                warnings.push(
-                    tone.origin
-                        .at("frequency")
-                        .error(found, "move a tone or the LO, or lengthen the readout")
-                        .to_string(),
-                )
+                let remedy = "move a tone or the LO, or lengthen the readout";
+                warnings.push(tone.origin.at("frequency").error(found, remedy).to_string())
             };
             let own = tone.baseband.abs();
             if 2.0 * own.min(0.5 - own) < resolution(qubit) {
@@ -217,10 +189,8 @@ impl Tones {
                 ));
             }
             for (other, earlier) in self.each[..qubit].iter().enumerate() {
-                let (apart, finest) = (
-                    (own - earlier.baseband.abs()).abs(),
-                    resolution(qubit).max(resolution(other)),
-                );
+                let apart = (own - earlier.baseband.abs()).abs();
+                let finest = resolution(qubit).max(resolution(other));
                 if apart < finest * (1.0 - 1e-9) {
                     warn(format!(
                         "the tones of qubits {other} and {qubit} are too close to separate: they are {} apart at the ADC, and their window resolves {}",

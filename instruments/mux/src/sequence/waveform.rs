@@ -109,43 +109,33 @@ impl Waveform {
     }
 
     /// The carrier's RF frequency in hertz.
-    pub fn frequency(self, frequency: f64) -> Self {
-        Self {
-            frequency: Some(frequency),
-            ..self
-        }
+    pub fn frequency(mut self, frequency: f64) -> Self {
+        self.frequency = Some(frequency);
+        self
     }
 
     /// The carrier's phase at the first sample.
-    pub fn phase(self, degrees: f64) -> Self {
-        Self {
-            phase: degrees,
-            ..self
-        }
+    pub fn phase(mut self, degrees: f64) -> Self {
+        self.phase = degrees;
+        self
     }
 
     /// Without this, it is [`Mode::Modulated`] if it has a frequency, and else [`Mode::Direct`].
-    pub fn mode(self, mode: Mode) -> Self {
-        Self {
-            mode: Some(mode),
-            ..self
-        }
+    pub fn mode(mut self, mode: Mode) -> Self {
+        self.mode = Some(mode);
+        self
     }
 
     /// Inverts every second DAC sample.
-    pub fn mixing(self) -> Self {
-        Self {
-            mixing: true,
-            ..self
-        }
+    pub fn mixing(mut self) -> Self {
+        self.mixing = true;
+        self
     }
 
     /// Interpolates with the half-band filter, in a design that interpolates.
-    pub fn half_band(self) -> Self {
-        Self {
-            half_band: true,
-            ..self
-        }
+    pub fn half_band(mut self) -> Self {
+        self.half_band = true;
+        self
     }
 
     /// Its pump and marker pulses.
@@ -177,13 +167,10 @@ impl Waveform {
         })?;
         let turns = turns(self.phase, &key("phase"))?;
         let (span, peak) = match (mode, &self.envelope) {
-            (Mode::Carrier, Envelope::Square(length)) => (
-                (
-                    0,
-                    clocks(*length, (1, 0xffff), sampling, &key("length"))? as u16,
-                ),
-                1.0,
-            ),
+            (Mode::Carrier, Envelope::Square(length)) => {
+                let length = clocks(*length, (1, 0xffff), sampling, &key("length"))?;
+                ((0, length as u16), 1.0)
+            }
             (Mode::Carrier, _) => {
                 return Err(key("mode").error(
                     "mode 3 plays the carrier alone, with no shape",
@@ -193,10 +180,8 @@ impl Waveform {
             _ => {
                 let (levels, peak) = self.levels(mode, (baseband, turns), sampling)?;
                 let samples = codes(&levels).map_err(|peak| clips(peak, &key("amplitude")))?;
-                (
-                    store.add(&samples, mode == Mode::Sideband, &self.sized_by())?,
-                    peak,
-                )
+                let span = store.add(&samples, mode == Mode::Sideband, &self.sized_by())?;
+                (span, peak)
             }
         };
         let carrier = match mode {
@@ -207,26 +192,19 @@ impl Waveform {
                 fraction_of_turn(turns),
             ]),
         };
-        let function = mode as u32 | u32::from(self.mixing) << 2 | u32::from(self.half_band) << 3;
-        let gates = self.gates.controls(sampling, &self.origin)?;
-        Ok(Placed {
-            span,
-            peak,
-            style: Style {
-                function,
-                carrier,
-                gates,
-            },
-        })
+        let style = Style {
+            function: mode as u32 | u32::from(self.mixing) << 2 | u32::from(self.half_band) << 3,
+            carrier,
+            gates: self.gates.controls(sampling, &self.origin)?,
+        };
+        Ok(Placed { span, style, peak })
     }
 
     fn sized_by(&self) -> Origin {
-        self.origin
-            .at(if matches!(self.envelope, Envelope::Samples(_)) {
-                "samples"
-            } else {
-                "length"
-            })
+        match self.envelope {
+            Envelope::Samples(_) => self.origin.at("samples"),
+            _ => self.origin.at("length"),
+        }
     }
 
     /// What is stored, and the factor by which it was scaled down to fit.
@@ -247,20 +225,13 @@ impl Waveform {
             return Ok((envelope, 1.0));
         }
         let hilbert = hilbert(&envelope);
-        let peak = envelope
-            .iter()
-            .zip(&hilbert)
-            .map(|(x, y)| x.hypot(*y))
-            .fold(1.0, f64::max);
-        let rows = envelope
-            .chunks(sampling.lanes())
-            .zip(hilbert.chunks(sampling.lanes()));
-        Ok((
-            rows.flat_map(|(wave, hilbert)| wave.iter().chain(hilbert))
-                .map(|level| level / peak)
-                .collect(),
-            peak,
-        ))
+        let sizes = envelope.iter().zip(&hilbert).map(|(x, y)| x.hypot(*y));
+        let peak = sizes.fold(1.0, f64::max);
+        let (lanes, mut levels) = (sampling.lanes(), Vec::new());
+        for (wave, hilbert) in envelope.chunks(lanes).zip(hilbert.chunks(lanes)) {
+            levels.extend(wave.iter().chain(hilbert).map(|level| level / peak));
+        }
+        Ok((levels, peak))
     }
 
     /// The envelope, in whole clocks.

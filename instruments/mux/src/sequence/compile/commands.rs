@@ -16,14 +16,14 @@ impl Planner<'_> {
         if let Some(known) = self.pulses.get(&mask) {
             return Ok(known.clone());
         }
+        let table = self.sequence.origin.at("readout");
         let gates = self
             .sequence
             .readout
             .gates
-            .controls(self.sampling, &self.sequence.origin.at("readout"))?;
-        let span = self.store.add(&self.tones.pulse(mask)?, false, origin)?;
+            .controls(self.sampling, &table)?;
         let placed = Placed {
-            span,
+            span: self.store.add(&self.tones.pulse(mask)?, false, origin)?,
             style: Style {
                 gates,
                 ..Style::default()
@@ -47,13 +47,14 @@ impl Planner<'_> {
                 "name one for each state from 0, like [\"none\", \"pi\"]",
             ));
         }
-        let qubit = qubit.map(|qubit| self.qubit(qubit, origin)).transpose()?;
-        self.dependents
-            .extend(qubit.map(|qubit| (qubit, origin.clone())));
-        let choices = names
-            .iter()
-            .map(|name| Ok((name.as_str(), self.waveform(name, origin)?)));
-        let choices = choices.collect::<Result<Vec<_>, Error>>()?;
+        if let Some(qubit) = qubit {
+            self.check_qubit(qubit, origin)?;
+            self.dependents.push((qubit, origin.clone()));
+        }
+        let mut choices = Vec::new();
+        for name in names {
+            choices.push((name.as_str(), self.waveform(name, origin)?));
+        }
         let (command, length) = self.excitation(&choices, qubit, origin)?;
         Ok(command.into_iter().chain([Event::Wait(length)]).collect())
     }
@@ -78,32 +79,23 @@ impl Planner<'_> {
                 "give them all mode = 0 and the same pump and marker, or use a branch",
             ));
         }
-        let mut values = vec![Some(Value::Fixed(style.function))];
-        for part in 0..3 {
+        let (own, address) = (&self.registers.excitation, ChannelRegisters::address_of);
+        let carrier = [&own.amplitude, &own.frequency, &own.phase].map(address);
+        let gates = [&own.pump_ctrl, &own.mark_ctrl].map(address);
+        let mut settings = vec![(address(&own.function), Value::Fixed(style.function))];
+        for (part, at) in carrier.into_iter().enumerate() {
             let is_ours = |target: &Target| {
                 sounding
                     .iter()
                     .any(|(name, _)| *target == Target::Carrier((*name).into(), part))
             };
             let swept = self.swept(is_ours).map(|(depth, _)| Value::Swept(depth));
-            values.push(swept.or(style.carrier.map(|carrier| Value::Fixed(carrier[part]))));
+            let fixed = style.carrier.map(|carrier| Value::Fixed(carrier[part]));
+            settings.extend(swept.or(fixed).map(|value| (at, value)));
         }
-        values.extend(style.gates.map(|gate| gate.map(Value::Fixed)));
-        let own = &self.registers.excitation;
-        let addresses = [
-            &own.function,
-            &own.amplitude,
-            &own.frequency,
-            &own.phase,
-            &own.pump_ctrl,
-            &own.mark_ctrl,
-        ]
-        .map(ChannelRegisters::address_of);
-        let settings = addresses
-            .into_iter()
-            .zip(values)
-            .filter_map(|(address, value)| Some((address, value?)))
-            .collect();
+        for (at, control) in gates.into_iter().zip(style.gates) {
+            settings.extend(control.map(|control| (at, Value::Fixed(control))));
+        }
 
         let mut spans: Vec<_> = choices.iter().map(|(_, placed)| placed.span).collect();
         spans.resize(if qubit.is_some() { 4 } else { 1 }, (0, 0));
@@ -126,10 +118,8 @@ impl Planner<'_> {
             word,
             gate_delays: style.gates.map(|gate| gate.map(|control| control >> 16)),
         };
-        Ok((
-            Some(Event::Command(command)),
-            spans.iter().map(|span| span.1).max().unwrap_or(0).into(),
-        ))
+        let longest = spans.iter().map(|span| span.1).max().unwrap_or(0);
+        Ok((Some(Event::Command(command)), longest.into()))
     }
 
     pub(super) fn acquisition(&self, word: u32) -> Event {
@@ -147,13 +137,11 @@ impl Planner<'_> {
         acquire: &Acquire,
         origin: &Origin,
     ) -> Result<Vec<Event>, Error> {
-        let qubits = acquire
-            .qubits
-            .clone()
-            .unwrap_or_else(|| (0..self.tones.each.len()).collect());
+        let all: Vec<usize> = (0..self.tones.each.len()).collect();
         let (mut mask, mut window) = (0, 1);
-        for qubit in qubits {
-            mask |= 1 << self.qubit(qubit, origin)?;
+        for &qubit in acquire.qubits.as_ref().unwrap_or(&all) {
+            self.check_qubit(qubit, origin)?;
+            mask |= 1 << qubit;
             window = window.max(self.windows[qubit].div_ceil(self.sampling.lanes()) as u32);
         }
         if mask == 0 && acquire.record != [Kind::Waveform] {
@@ -183,12 +171,9 @@ impl Planner<'_> {
         let feedback =
             self.tones.delay + window - 1 + sizes.decision_latency() + sizes.play_latency();
         let rested = window.max(recorded) - 1 + Sizes::REST;
-        Ok(play
-            .into_iter()
-            .chain([
-                self.acquisition(word),
-                Event::Wait(played.max(feedback).max(rested)),
-            ])
-            .collect())
+        let mut events = Vec::from_iter(play);
+        events.push(self.acquisition(word));
+        events.push(Event::Wait(played.max(feedback).max(rested)));
+        Ok(events)
     }
 }

@@ -120,13 +120,11 @@ impl<'a> Planner<'a> {
             dependents: Vec::new(),
             warnings: Vec::new(),
         };
-        let all = planner.pulse((1 << sequence.qubits.len()) - 1, &sequence.origin)?;
-        planner
-            .store
-            .append(&[all.span, (0, 0)], &sequence.origin)?;
-        planner
-            .named
-            .extend([(TONES, all), (SILENCE, Placed::default())]);
+        let origin = &sequence.origin;
+        let all = planner.pulse((1 << sequence.qubits.len()) - 1, origin)?;
+        planner.store.append(&[all.span, (0, 0)], origin)?;
+        planner.named.insert(TONES, all);
+        planner.named.insert(SILENCE, Placed::default());
         for waveform in &sequence.waveforms {
             let placed = waveform.place(sequence, sampling, &mut planner.store)?;
             planner.store.append(&[placed.span], &waveform.origin)?;
@@ -139,23 +137,16 @@ impl<'a> Planner<'a> {
     }
 
     fn finish(self, program: Program) -> Program {
-        let unread = self
-            .dependents
-            .iter()
-            .filter(|(qubit, _)| self.acquired >> qubit & 1 == 0);
-        let unread = unread.map(|(qubit, origin)| {
-            let found = format!("no step acquires qubit {qubit}, so its state is always 0");
-            origin.error(found, "acquire it before this step")
-        });
-        let mut warnings = self
-            .tones
-            .warnings(&self.windows, self.sampling.sample_hz());
-        warnings.extend(
-            self.warnings
-                .into_iter()
-                .chain(unread)
-                .map(|doubt| doubt.to_string()),
-        );
+        let sample_hz = self.sampling.sample_hz();
+        let mut warnings = self.tones.warnings(&self.windows, sample_hz);
+        warnings.extend(self.warnings.iter().map(Error::to_string));
+        for (qubit, origin) in &self.dependents {
+            if self.acquired >> qubit & 1 == 0 {
+                let found = format!("no step acquires qubit {qubit}, so its state is always 0");
+                let unread = origin.error(found, "acquire it before this step");
+                warnings.push(unread.to_string());
+            }
+        }
         Program {
             warnings,
             counts: self.counting.0.is_some(),
@@ -177,7 +168,7 @@ impl<'a> Planner<'a> {
         })
     }
 
-    fn qubit(&self, qubit: usize, origin: &Origin) -> Result<usize, Error> {
+    fn check_qubit(&self, qubit: usize, origin: &Origin) -> Result<(), Error> {
         let (declared, calibrated) = (self.tones.each.len(), self.windows.len());
         if qubit >= declared {
             let found = format!(
@@ -189,7 +180,7 @@ impl<'a> Planner<'a> {
             let found = format!("qubit {qubit} has no filter: the calibration has {calibrated}");
             return Err(origin.error(found, "calibrate all the sequence's qubits"));
         }
-        Ok(qubit)
+        Ok(())
     }
 
     fn steps(&mut self, steps: &Steps) -> Result<Vec<Node>, Error> {
@@ -241,13 +232,11 @@ impl<'a> Planner<'a> {
                 otherwise,
             } => vec![self.branch((*qubit, *state), [then, otherwise], origin)?],
         };
-        Ok(events
-            .into_iter()
-            .map(|event| Node {
-                event,
-                origin: origin.clone(),
-            })
-            .collect())
+        let node = |event| Node {
+            event,
+            origin: origin.clone(),
+        };
+        Ok(events.into_iter().map(node).collect())
     }
 
     fn repeat(
@@ -294,7 +283,7 @@ impl<'a> Planner<'a> {
                 "give it steps under `then` or `else`",
             ));
         }
-        let qubit = self.qubit(qubit, origin)?;
+        self.check_qubit(qubit, origin)?;
         self.branches += 1;
         let arms = [self.steps(then)?, self.steps(otherwise)?];
         self.branches -= 1;
@@ -307,10 +296,8 @@ impl<'a> Planner<'a> {
         }
         let pauses = [0, 1, 2].map(|pause| self.pauses + pause);
         self.pauses += 3;
-        if arms
-            .iter()
-            .any(|arm| plan::fixed_duration(arm, &vec![0; self.pauses]).is_none())
-        {
+        let varies = |arm: &Vec<Node>| plan::fixed_duration(arm, &vec![0; self.pauses]).is_none();
+        if arms.iter().any(varies) {
             return Err(origin.error(
                 "both ways through a branch must take a fixed time",
                 "move swept waits and endless loops out of it",

@@ -36,11 +36,9 @@ impl Planner<'_> {
             Sweep::Frequency(name, from, to) => (name, 1, [*from, *to]),
             Sweep::Phase(name, from, to) => (name, 2, [*from, *to]),
             Sweep::Wait(from, to) => {
-                let ends = [
-                    clocks(*from, ANY_TIME, sampling, origin)?,
-                    clocks(*to, ANY_TIME, sampling, origin)?,
-                ];
-                return self.wait_ramp(ends.map(f64::from), points, origin);
+                let from = clocks(*from, ANY_TIME, sampling, origin)?;
+                let to = clocks(*to, ANY_TIME, sampling, origin)?;
+                return self.wait_ramp([from.into(), to.into()], points, origin);
             }
         };
         let placed = self.waveform(name, origin)?;
@@ -66,14 +64,12 @@ impl Planner<'_> {
             step: (ends[1] - ends[0]) / gaps,
             points,
         });
-        Ok((
-            Target::Carrier(name.clone(), part),
-            Ramp {
-                first: fraction_of_turn(from),
-                step,
-                mean_wait: None,
-            },
-        ))
+        let ramp = Ramp {
+            first: fraction_of_turn(from),
+            step,
+            mean_wait: None,
+        };
+        Ok((Target::Carrier(name.clone(), part), ramp))
     }
 
     /// The step is a whole number of clocks, so the last wait may fall short of `to`.
@@ -90,13 +86,10 @@ impl Planner<'_> {
             0.0
         };
         if step == 0.0 && points > 1 {
-            let remedy = format!(
-                "widen the sweep, or give at most {} points",
-                (to - from).abs() + 1.0
-            );
+            let most = (to - from).abs() + 1.0;
             return Err(origin.error(
                 "the waits of this sweep are less than a clock apart",
-                remedy,
+                format!("widen the sweep, or give at most {most} points"),
             ));
         }
         let (last, clock_hz) = (from + gaps * step, self.sampling.clock_hz());

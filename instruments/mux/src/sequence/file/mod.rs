@@ -133,22 +133,19 @@ impl Sequence {
         readout.three_states = match given.states.unwrap_or(2) {
             states @ (2 | 3) => states == 3,
             states => {
-                return Err(table
-                    .at("states")
-                    .error(format!("`states` is {states}"), "give 2 or 3"));
+                let found = format!("`states` is {states}");
+                return Err(table.at("states").error(found, "give 2 or 3"));
             }
         };
 
         let usual_amplitude = (0.8 / file.qubit.len() as f64).min(0.2);
         for (index, qubit) in file.qubit.iter().enumerate() {
-            sequence
-                .qubits
-                .push(qubit.qubit(usual_amplitude, origin.at("qubit").at(index))?);
+            let qubit = qubit.qubit(usual_amplitude, origin.at("qubit").at(index))?;
+            sequence.qubits.push(qubit);
         }
         for (index, waveform) in file.waveform.into_iter().enumerate() {
-            sequence
-                .waveforms
-                .push(waveform.waveform(folder, origin.at("waveform").at(index))?);
+            let waveform = waveform.waveform(folder, origin.at("waveform").at(index))?;
+            sequence.waveforms.push(waveform);
         }
         Ok(Self { origin, ..sequence })
     }
@@ -182,10 +179,8 @@ fn gates(
         gates.pump = Some((time(&pump.delay, "pump")?, time(&pump.extra, "pump")?));
     }
     if let Some(marker) = marker {
-        gates.marker = Some((
-            time(&marker.delay, "marker")?,
-            marker.duration.time(&table.at("marker"))?,
-        ));
+        let delay = time(&marker.delay, "marker")?;
+        gates.marker = Some((delay, marker.duration.time(&table.at("marker"))?));
     }
     Ok(gates)
 }
@@ -205,11 +200,8 @@ impl QubitTable {
 
 impl WaveformTable {
     fn waveform(self, folder: &Path, origin: Origin) -> Result<Waveform, Error> {
-        let envelope = match (
-            self.shape,
-            optional(&self.length, Quantity::time, (&origin, "length"))?,
-            self.samples,
-        ) {
+        let length = optional(&self.length, Quantity::time, (&origin, "length"))?;
+        let envelope = match (self.shape, length, self.samples) {
             (None | Some(Shape::Square), Some(length), None) => Envelope::Square(length),
             (Some(Shape::Hann), Some(length), None) => Envelope::Hann(length),
             (Some(Shape::Gaussian), Some(length), None) => Envelope::Gaussian(length),
@@ -226,11 +218,9 @@ impl WaveformTable {
         };
         let mode = self.mode.map(|mode| {
             let modes = [Mode::Direct, Mode::Modulated, Mode::Sideband, Mode::Carrier];
-            modes.get(mode).copied().ok_or_else(|| {
-                origin
-                    .at("mode")
-                    .error(format!("there is no mode {mode}"), "give 0 to 3")
-            })
+            let found = format!("there is no mode {mode}");
+            let unknown = || origin.at("mode").error(found, "give 0 to 3");
+            modes.get(mode).copied().ok_or_else(unknown)
         });
         Ok(Waveform {
             name: self.name,
@@ -264,10 +254,6 @@ fn read_samples(path: &Path, origin: &Origin) -> Result<Vec<f64>, Error> {
     } else {
         i16::MAX.into()
     };
-    Ok(reader
-        .read_all::<f64>()
-        .map_err(placed)?
-        .iter()
-        .map(|sample| sample / full_scale)
-        .collect())
+    let samples = reader.read_all::<f64>().map_err(placed)?;
+    Ok(samples.iter().map(|sample| sample / full_scale).collect())
 }

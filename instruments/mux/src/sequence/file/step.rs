@@ -81,17 +81,13 @@ const KINDS: [(&str, &[&str]); 7] = [
 ];
 
 pub(super) fn steps(list: Option<Vec<Step>>, origin: &Origin) -> Result<Steps, Error> {
-    let step = |(index, step): (usize, Step)| {
+    let mut steps = Steps::new();
+    for (index, step) in list.into_iter().flatten().enumerate() {
         let table = origin.at(index);
         let own = table.at(step.kind(&table)?);
-        Ok((step.action(&table, &own)?, own))
-    };
-    list.into_iter()
-        .flatten()
-        .enumerate()
-        .map(step)
-        .collect::<Result<_, _>>()
-        .map(Steps)
+        steps.0.push((step.action(&table, &own)?, own));
+    }
+    Ok(steps)
 }
 
 impl Step {
@@ -160,13 +156,10 @@ impl Step {
                 }
             };
             let record = self.record.unwrap_or(vec![Data::Iq, Data::States]);
-            let record = record
-                .into_iter()
-                .map(|data| Kind::ALL[data as usize])
-                .collect();
+            let kinds = record.into_iter().map(|data| Kind::ALL[data as usize]);
             return Ok(Action::Acquire(Acquire {
                 qubits,
-                record,
+                record: kinds.collect(),
                 pulse: self.pulse,
             }));
         }
@@ -190,31 +183,22 @@ impl Step {
                     ));
                 }
             };
-            return Ok(Action::Repeat(
-                passes,
-                steps(self.steps, &table.at("steps"))?,
-            ));
+            let body = steps(self.steps, &table.at("steps"))?;
+            return Ok(Action::Repeat(passes, body));
         }
         if let Some(swept) = self.sweep {
             let (sweep, points) = self.range(swept, table, own)?;
-            return Ok(Action::Sweep(
-                sweep,
-                points,
-                steps(self.steps, &table.at("steps"))?,
-            ));
+            let body = steps(self.steps, &table.at("steps"))?;
+            return Ok(Action::Sweep(sweep, points, body));
         }
         let Some(qubit) = self.branch else {
             return Ok(Action::SendCounts);
         };
-        let (then, otherwise) = (
-            steps(self.then, &table.at("then"))?,
-            steps(self.otherwise, &table.at("else"))?,
-        );
         Ok(Action::Branch {
             qubit,
             state: self.state.unwrap_or(1),
-            then,
-            otherwise,
+            then: steps(self.then, &table.at("then"))?,
+            otherwise: steps(self.otherwise, &table.at("else"))?,
         })
     }
 
