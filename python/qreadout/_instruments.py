@@ -898,7 +898,7 @@ class Mux(Instrument):
                 sequence that ends]
             triggered: Starts each shot at the trigger pin
             timeout: How long to wait for a trigger or for data, beyond the length of a shot
-                [default: 10 s]
+                [default: 10s, or 2,000,000 clocks on a simulation without 'triggered']
             trigger_rate: The rate of a simulation's trigger, or 0 if it never comes [default: the
                 pin is always high]
             excited: The probability that a simulated qubit starts a shot in state 1 [default: 0.5]
@@ -946,7 +946,7 @@ class Mux(Instrument):
                 sequence that ends]
             triggered: Starts each shot at the trigger pin
             timeout: How long to wait for a trigger or for data, beyond the length of a shot
-                [default: 10 s]
+                [default: 10s, or 2,000,000 clocks on a simulation without 'triggered']
             trigger_rate: The rate of a simulation's trigger, or 0 if it never comes [default: the
                 pin is always high]
             excited: The probability that a simulated qubit starts a shot in state 1 [default: 0.5]
