@@ -128,7 +128,8 @@ fn mux_needs_a_calibration_and_makes_up_no_labels() {
     assert_measured(&lab.summary(&line));
     assert_eq!(lab.load::<u8>("out/states.npy").0, [6, 2]);
 
-    lab.write("out/labels.npy", "from a simulation");
+    lab.succeeds("mux capture reset.toml --shots 3");
+    assert!(lab.path("out/labels.npy").exists());
     assert_measured(&lab.summary(&format!("mux capture reset.toml {on}")));
     assert!(lab.path("out/traces.npy").exists() && !lab.path("out/labels.npy").exists());
 }

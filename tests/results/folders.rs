@@ -81,6 +81,7 @@ fn a_run_that_ends_early_does_not_replace_a_whole_one() {
     lab.measuring("qubit run --shots 4e9", "out")
         .signal(libc::SIGHUP);
     assert_eq!(lab.json("out/summary.json")["ended"], "interrupted");
+    assert!(lab.read("out/report.html").contains("Ended early."));
     assert_eq!(lab.load::<u8>("out/earlier-1-qubit-run/states.npy").0, [7]);
 }
 

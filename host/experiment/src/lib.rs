@@ -25,7 +25,7 @@ mod station;
 pub use acquisition::{Acquisition, Connected, Ending};
 pub use error::{Error, Result};
 pub use qreadout_derive::{Choice, Settings};
-pub use qreadout_formats::Input;
+pub use qreadout_formats::{Input, ToInput};
 pub use registry::{Entry, Experiment, Experiments, Registry, Served};
 pub use run::{Array, Rows, Run};
 pub use settings::{ChoiceName, Field, Kind, Setting, SettingType, Settings, Value, Values};

@@ -69,16 +69,42 @@ impl Input {
 
 impl<P: AsRef<Path>> From<P> for Input {
     fn from(path: P) -> Self {
-        Self {
-            name: path.as_ref().to_owned(),
-            memory: None,
-        }
+        path.to_input()
     }
 }
 
 impl From<&Input> for Input {
     fn from(input: &Input) -> Self {
         input.clone()
+    }
+}
+
+/// What a reader takes: any path, or an [`Input`].
+///
+/// It only borrows, so that a temporary file that is passed by value lasts while it is being read.
+pub trait ToInput {
+    /// The input that this names.
+    fn to_input(&self) -> Input;
+}
+
+impl<P: AsRef<Path>> ToInput for P {
+    fn to_input(&self) -> Input {
+        Input {
+            name: self.as_ref().to_owned(),
+            memory: None,
+        }
+    }
+}
+
+impl ToInput for Input {
+    fn to_input(&self) -> Input {
+        self.clone()
+    }
+}
+
+impl ToInput for &Input {
+    fn to_input(&self) -> Input {
+        Input::clone(self)
     }
 }
 

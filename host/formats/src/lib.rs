@@ -15,5 +15,5 @@ pub mod touchstone;
 pub mod units;
 
 pub use error::{Error, quoted};
-pub use input::{Input, InputReader};
+pub use input::{Input, InputReader, ToInput};
 pub use output::{Moves, Origin, Output, OutputFile, REPORT, SUMMARY, discard_unfinished, write};

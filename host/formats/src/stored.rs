@@ -9,15 +9,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
-use super::{Error, Input, Output, quoted, text};
+use super::{Error, Output, ToInput, quoted, text};
 
 /// The limits on what is parsed. The largest calibration has 790,000 values and 2.1 million marks.
 const MOST_VALUES: usize = 1_000_000;
 const MOST_MARKS: usize = 2_500_000;
 
 /// Reads a file of any format from 1 to `newest`. A file that states no format has format 1.
-pub fn read<T: DeserializeOwned>(input: impl Into<Input>, newest: u32) -> Result<T, Error> {
-    let input = input.into();
+pub fn read<T: DeserializeOwned>(input: impl ToInput, newest: u32) -> Result<T, Error> {
+    let input = input.to_input();
     let (path, text) = (input.name(), text::read(&input)?);
     check_size(path, &text)?;
     let mut table = DeTable::parse(&text).map_err(|cause| {
@@ -59,7 +59,7 @@ pub fn write(out: &Output, name: &str, format: u32, value: &impl Serialize) -> R
 
 /// The line of a value, for faults that show only after reading. `keys` lead from the top of the
 /// file, with positions in arrays counted from 0: `["ion", "2", "threshold"]`.
-pub fn line_of(input: impl Into<Input>, keys: &[&str]) -> Option<u64> {
+pub fn line_of(input: impl ToInput, keys: &[&str]) -> Option<u64> {
     let text = text::read(input).ok()?;
     let table = DeTable::parse(&text).ok()?;
     let (first, rest) = keys.split_first()?;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Error, Input, InputReader};
+use super::{Error, InputReader, ToInput};
 
 const CHUNK_BYTES: u64 = 1 << 16;
 
@@ -18,8 +18,8 @@ const MOST_BYTES: usize = 64 << 20;
 const LONGEST_LINE: usize = 2 << 20;
 
 /// Reads a whole file of up to 64 MiB. Every line of the result ends in LF.
-pub fn read(input: impl Into<Input>) -> Result<String, Error> {
-    let (input, mut text) = (input.into(), String::new());
+pub fn read(input: impl ToInput) -> Result<String, Error> {
+    let (input, mut text) = (input.to_input(), String::new());
     let mut lines = Lines::open(&input)?;
     lines.longest = MOST_BYTES;
     for line in lines {
@@ -62,8 +62,8 @@ pub struct Lines {
 
 impl Lines {
     /// Opens a file and works out its encoding.
-    pub fn open(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn open(input: impl ToInput) -> Result<Self, Error> {
+        let input = input.to_input();
         let path = input.name();
         let mut lines = Self {
             path: path.to_owned(),

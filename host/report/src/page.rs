@@ -13,6 +13,7 @@ pub struct Page {
     title: String,
     subtitle: String,
     simulated_input: bool,
+    ended_early: bool,
     losses: Vec<String>,
     warnings: Vec<String>,
     headlines: Vec<(String, String)>,
@@ -37,6 +38,12 @@ impl Page {
     /// Whether a banner says that the input was simulated.
     pub fn simulated_input(mut self, simulated: bool) -> Self {
         self.simulated_input = simulated;
+        self
+    }
+
+    /// Whether the losses are told as the early end of a run.
+    pub fn ended_early(mut self, ended_early: bool) -> Self {
+        self.ended_early = ended_early;
         self
     }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Mask, MaskEntry, MaskError};
-use qreadout_formats::{Error, Input, Output, stored};
+use qreadout_formats::{Error, Input, Output, ToInput, stored};
 
 const FORMAT: u32 = 1;
 
@@ -71,8 +71,8 @@ impl Calibration {
     }
 
     /// Reads a calibration. Every ion has pixels inside the frame, and all or none a threshold.
-    pub fn read(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = &input.into();
+    pub fn read(input: impl ToInput) -> Result<Self, Error> {
+        let input = &input.to_input();
         let file: File = stored::read(input, FORMAT)?;
         Ok(Self {
             width: file.width,

@@ -2,13 +2,13 @@
 
 use super::{Mask, MaskEntry, MaskError};
 use qreadout_formats::table::{Row, Table};
-use qreadout_formats::{Error, Input};
+use qreadout_formats::{Error, ToInput};
 
 impl Mask {
     /// Reads rows `x,y,ion[,weight]` in any order. A header may name the columns in another
     /// order. A weight that is left out is 1.
-    pub fn read(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn read(input: impl ToInput) -> Result<Self, Error> {
+        let input = input.to_input();
         let path = input.name();
         let mut table = Table::open(&input)?;
         let [x, y, ion] = table.columns(["x|column|col", "y|row", "ion|site|atom"])?;
@@ -54,7 +54,7 @@ impl Mask {
 
 /// Reads one threshold a line, from ion 1. A fraction rounds down: counts are whole, so the same
 /// counts are greater than it.
-pub fn read_thresholds(input: impl Into<Input>) -> Result<Vec<i64>, Error> {
+pub fn read_thresholds(input: impl ToInput) -> Result<Vec<i64>, Error> {
     let mut table = Table::open(input)?;
     let [threshold] = table.columns(["threshold"])?;
     let ion = table.column("ion|site|atom")?;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::origin::Origin;
 use super::{Calibration, DecisionLine, Filter, Sampling};
-use qreadout_formats::{Error, Input, Output, stored};
+use qreadout_formats::{Error, Output, ToInput, stored};
 
 const NAME: &str = "calibration.toml";
 const FORMAT: u32 = 1;
@@ -107,8 +107,8 @@ impl Calibration {
     }
 
     /// Reads a calibration, and checks that the design can hold it.
-    pub fn read(input: impl Into<Input>, sampling: &Sampling) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn read(input: impl ToInput, sampling: &Sampling) -> Result<Self, Error> {
+        let input = input.to_input();
         let file: File = stored::read(&input, FORMAT)?;
         let top = Origin::file(&input);
         let choice = |key: &str, value: Option<u8>, low: u8| match value.unwrap_or(low) {

@@ -9,7 +9,7 @@ use qreadout_rtl::mux::Sizes;
 
 use super::Program;
 use super::driver::words;
-use qreadout_formats::{Error, Input};
+use qreadout_formats::{Error, Input, ToInput};
 
 const MOST_BYTES: u64 = 64 << 20;
 const FLAGS: &str = "build it with -march=rv32i -mabi=ilp32";
@@ -29,8 +29,8 @@ fn first_bytes(input: &Input, count: u64) -> Result<Vec<u8>, Error> {
 impl Program {
     /// These waveforms, with an RV32I executable in both processors. Their `processor` register
     /// tells the program which of them runs it.
-    pub fn with_elf(self, input: impl Into<Input>) -> Result<Self, Error> {
-        let [code, data] = memories(&input.into())?.map(|bytes| words(bytes.into_iter(), 4));
+    pub fn with_elf(self, input: impl ToInput) -> Result<Self, Error> {
+        let [code, data] = memories(&input.to_input())?.map(|bytes| words(bytes.into_iter(), 4));
         Ok(Self {
             code: [code.clone(), code],
             data: [data.clone(), data],

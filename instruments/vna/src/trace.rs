@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use qreadout_formats::{Error, Input, npy, touchstone};
+use qreadout_formats::{Error, Input, ToInput, npy, touchstone};
 
 use super::Columns;
 
@@ -45,11 +45,11 @@ impl TraceFile {
     /// `ports` picks a Touchstone parameter, as (2, 1) does S21. That is the default, or S11 for
     /// one port. `columns` describes a table, in place of its header.
     pub fn read(
-        input: impl Into<Input>,
+        input: impl ToInput,
         ports: Option<(usize, usize)>,
         columns: Option<&Columns>,
     ) -> Result<Self, Error> {
-        let input = input.into();
+        let input = input.to_input();
         // A pipe can be read only once.
         let is_array = input.path().is_none_or(|path| path.is_file()) && npy::is_npy(&input);
         if !is_array && touchstone::is_touchstone(&input)? {

@@ -101,8 +101,13 @@ impl Conclusion {
     pub(super) fn files(&self) -> [(&'static str, String); 2] {
         let mut page = Page::new(&self.title)
             .subtitle(&self.subtitle)
+            .ended_early(self.ended != Ending::Done)
             .simulated_input(self.simulated_input);
-        page = self.failures.iter().fold(page, Page::loss);
+        page = self
+            .failures
+            .iter()
+            .map(|text| capitalised(text))
+            .fold(page, Page::loss);
         page = self.warnings.iter().fold(page, Page::warning);
         page = self.sections.iter().cloned().fold(page, Page::section);
         for (name, value) in &self.headlines {

@@ -106,6 +106,11 @@ impl Sink for Folder {
     }
 
     fn reserve(&self, name: &str) -> Result<()> {
+        let path = self.path.join(name);
+        if path.is_dir() {
+            let remedy = "move it, or choose another 'out'";
+            return Err(files::Error::new(path, "a folder has this result's name", remedy).into());
+        }
         Ok(self.out()?.check(name)?)
     }
 

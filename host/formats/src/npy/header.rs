@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use crate::binary::{Packing, Scalar};
-use crate::{Error, Input, InputReader, quoted};
+use crate::{Error, InputReader, ToInput, quoted};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -14,9 +14,9 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST: usize = 1 << 16;
 
 /// Whether the file starts as an NPY file does, whatever its name.
-pub fn is_npy(input: impl Into<Input>) -> bool {
+pub fn is_npy(input: impl ToInput) -> bool {
     let mut start = [0; MAGIC.len()];
-    let file = input.into().open();
+    let file = input.to_input().open();
     file.is_ok_and(|mut file| file.read_exact(&mut start).is_ok()) && start == MAGIC
 }
 

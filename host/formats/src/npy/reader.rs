@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::fortran::Block;
 use super::header::{Header, tuple};
 use crate::binary::{Element, Misfit, Scalar};
-use crate::{Error, Input, InputReader};
+use crate::{Error, InputReader, ToInput};
 
 const CHUNK_BYTES: usize = 1 << 16;
 
@@ -28,8 +28,8 @@ pub struct Reader {
 
 impl Reader {
     /// Reads the header, and refuses a file that holds less than the header claims.
-    pub fn open(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn open(input: impl ToInput) -> Result<Self, Error> {
+        let input = input.to_input();
         let (path, mut file) = (input.name(), input.open()?);
         Ok(Self {
             header: Header::read(path, &mut file)?,

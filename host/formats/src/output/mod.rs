@@ -85,13 +85,14 @@ impl Output {
 
     /// Refuses a result that would replace an input. Call it before a long run that ends in `name`.
     pub fn check(&self, name: impl AsRef<Path>) -> Result<(), Error> {
-        let path = self.folder().join(&name);
-        let found = match (path.is_dir(), self.is_protected(name.as_ref())) {
-            (true, _) => "a folder has this result's name",
-            (_, true) => "a result would replace this input",
-            _ => return Ok(()),
-        };
-        Err(Error::new(path, found, "move it, or choose another 'out'"))
+        if !self.is_protected(name.as_ref()) {
+            return Ok(());
+        }
+        let (path, found) = (
+            self.folder().join(name),
+            "a result would replace this input",
+        );
+        Err(Error::new(path, found, "choose another 'out'"))
     }
 
     /// Adds a whole file.

@@ -32,7 +32,7 @@ use row::Context;
 pub use row::Row;
 
 use super::text::{Line, Lines};
-use super::{Error, Input, npy, quoted};
+use super::{Error, Input, ToInput, npy, quoted};
 
 /// The layout is worked out from this many lines, or from fewer if they are long.
 const SAMPLE_LINES: usize = 1000;
@@ -53,8 +53,8 @@ pub struct Table {
 impl Table {
     /// Opens a text and works out its separator, decimal mark and header. An array of one or two
     /// dimensions is a table with no header.
-    pub fn open(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn open(input: impl ToInput) -> Result<Self, Error> {
+        let input = input.to_input();
         // A pipe can be read only once.
         let is_array = input.path().is_none_or(|path| path.is_file()) && npy::is_npy(&input);
         let text = if is_array {

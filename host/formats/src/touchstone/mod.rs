@@ -10,7 +10,7 @@ use num_complex::Complex64;
 pub use reader::read;
 
 use super::text::Lines;
-use super::{Error, Input};
+use super::{Error, ToInput};
 
 /// The comments that carry [`Notes`].
 const SIMULATED: &str = "Simulated input";
@@ -51,8 +51,8 @@ impl Network {
 }
 
 /// Whether a file is Touchstone, by its extension or else by its first line that is no comment.
-pub fn is_touchstone(input: impl Into<Input>) -> Result<bool, Error> {
-    let input = input.into();
+pub fn is_touchstone(input: impl ToInput) -> Result<bool, Error> {
+    let input = input.to_input();
     if ports_in_name(input.name()).is_some() {
         return Ok(true);
     }

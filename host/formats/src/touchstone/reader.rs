@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::options::Options;
 use super::{Network, REFLECTION, SIMULATED, ports_in_name};
 use crate::text::Lines;
-use crate::{Error, Input, number, quoted};
+use crate::{Error, ToInput, number, quoted};
 
 const MOST_PORTS: usize = 256;
 /// A line of noise parameters: a frequency, the least noise, its reflection, and a resistance.
@@ -48,8 +48,8 @@ struct Reader {
 }
 
 /// Reads a file. Noise parameters and reference impedances are skipped.
-pub fn read(input: impl Into<Input>) -> Result<Network, Error> {
-    let input = input.into();
+pub fn read(input: impl ToInput) -> Result<Network, Error> {
+    let input = input.to_input();
     let mut reader = Reader {
         path: input.name().to_owned(),
         ..Reader::default()

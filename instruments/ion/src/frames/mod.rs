@@ -16,7 +16,7 @@ pub use frame::Frame;
 use stack::{Place, Size, Stack, Survey};
 
 use qreadout_formats::npy::Reader;
-use qreadout_formats::{Error, Input};
+use qreadout_formats::{Error, Input, ToInput};
 
 /// Streams frames of one size from NPY, TIFF, FITS or Andor ASCII files. It ends after an error.
 pub struct Frames {
@@ -32,8 +32,8 @@ impl Frames {
     /// Opens a file, an array in memory, or the files of a folder in natural order (2 before 10).
     ///
     /// Truncated files and frames of unequal size are refused here, and bad pixels as they are read.
-    pub fn open(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn open(input: impl ToInput) -> Result<Self, Error> {
+        let input = input.to_input();
         let inputs = match input.path().filter(|path| path.is_dir()) {
             Some(path) => Vec::from_iter(folder::frame_files(path)?.iter().map(Input::from)),
             None => vec![input],

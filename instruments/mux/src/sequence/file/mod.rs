@@ -12,7 +12,7 @@ use super::store::Store;
 use super::{Envelope, Gates, Mode, Qubit, Sequence, Waveform};
 use crate::origin::Origin;
 use crate::{Analogue, Time};
-use qreadout_formats::{Error, Input, npy, stored};
+use qreadout_formats::{Error, ToInput, npy, stored};
 use value::{Quantity, optional};
 
 const FORMAT: u32 = 1;
@@ -116,8 +116,8 @@ impl Sequence {
     ///
     /// The files that it names are found from its own folder, or from the current folder if it is
     /// in memory.
-    pub fn read(input: impl Into<Input>) -> Result<Self, Error> {
-        let input = input.into();
+    pub fn read(input: impl ToInput) -> Result<Self, Error> {
+        let input = input.to_input();
         let folder = input.path().and_then(Path::parent).unwrap_or(Path::new(""));
         let (file, origin): (File, _) = (stored::read(&input, FORMAT)?, Origin::file(&input));
         let mut sequence = Self::new(step::steps(file.step, &origin.at("step"))?);
