@@ -1,6 +1,7 @@
 //! Microwave generators, behind one trait.
 //!
 //! ```
+//! # mod qreadout { pub use qreadout_device::generator; }
 //! use qreadout::generator::{Generator, Simulated, Tone};
 //!
 //! let mut generator = Simulated::new();
